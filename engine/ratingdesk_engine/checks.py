@@ -6,15 +6,23 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 
 MAX_COUNT = 1e10
 """More obligors than a row can plausibly hold; sums of such rows stay exact in a float."""
 
 
-def require(holds: Bools, name: str, values: Floats, rule: str) -> None:
-    """Refuse the first of `values` for which `holds` is false."""
+def require(holds: Bools, name: str, values: Floats, rule: str, **blanks: object) -> None:
+    """Refuse the first of `values` for which `holds` is false.
+
+    `rule` is the key of the message, which gets the blanks `name`, `position` and `value` too.
+    """
     if not holds.all():
         position = int(np.argmin(holds))
+        if " " not in rule:
+            raise InputError(
+                say(rule, name=name, position=position + 1, value=values[position], **blanks)
+            )
         raise InputError(f"{name}: value {position + 1} is {values[position]:.10g}, but {rule}.")
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -28,5 +29,6 @@ def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> lis
     threads = min(thread_count(), len(items))
     if threads < 2:
         return [work(item) for item in items]
+    caller = copy_context()  # it holds the language and the host, for which messages are worded
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+        return list(pool.map(lambda item: caller.copy().run(work, item), items))

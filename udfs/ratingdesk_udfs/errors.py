@@ -51,8 +51,8 @@ def undefined(reason: str) -> CellError:
 
 def as_cell_error(failure: RatingDeskError) -> CellError:
     if isinstance(failure, UndefinedError):
-        return CellError(NA, str(failure))
-    return CellError(NUM if isinstance(failure, NoSolutionError) else VALUE, str(failure))
+        return CellError(NA, failure.message)
+    return CellError(NUM if isinstance(failure, NoSolutionError) else VALUE, failure.message)
 
 
 def attempt(calculation: Callable[..., Result], *arguments: object) -> Result | CellError:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ratingdesk_engine.messages import Message
 from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_udfs.errors import NUM, CellError
 from ratingdesk_udfs.reading.ranges import NOTE, Grid
@@ -48,6 +49,8 @@ def plain(cell: Any) -> Any:
     """The value as a host can show it: a finite number, text, TRUE or FALSE, or an error."""
     if isinstance(cell, np.generic):
         cell = cell.item()
+    if isinstance(cell, Message):
+        return str(cell)
     if isinstance(cell, float):
         return cell + 0.0 if math.isfinite(cell) else NOT_FINITE  # adding zero turns -0.0 into 0.0
     if isinstance(cell, date):

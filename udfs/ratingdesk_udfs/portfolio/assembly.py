@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.periods import Periods
 from ratingdesk_udfs.portfolio.hidden_defaults import check_any_default
 from ratingdesk_udfs.portfolio.odd_values import check_values
@@ -27,7 +28,6 @@ from ratingdesk_udfs.portfolio.records import Records, unless_refused
 from ratingdesk_udfs.portfolio.roles import option, sampled_looks, spare_headings
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.reading.labels import BLANK
-from ratingdesk_udfs.wording import listed
 
 MAX_SEGMENTS = 100
 MAX_YEARS = 100

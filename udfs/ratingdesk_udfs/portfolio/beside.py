@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, means_by_grade
@@ -26,7 +27,6 @@ from ratingdesk_udfs.reading.scales import Scale, listed_scale
 from ratingdesk_udfs.reading.symbols import symbol_key
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import as_text, is_blank, name_key
-from ratingdesk_udfs.wording import listed
 
 DEFAULTS, MASTER_SCALE, DATES = "defaults", "master_scale", "dates"
 _MOST_SCALE_ROWS = 1000

@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration import snapshots
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.periods import (
@@ -18,7 +19,6 @@ from ratingdesk_engine.migration.periods import (
 from ratingdesk_udfs.portfolio.records import Records
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR, year_end_text, yearly_snapshots
-from ratingdesk_udfs.wording import listed
 
 _NEARLY_WHOLE = 330  # days
 _ROOM = 366 + 7

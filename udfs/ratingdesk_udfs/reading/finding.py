@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.reading.dropping import rows_of_data
 from ratingdesk_udfs.reading.header import Header, find_header
 from ratingdesk_udfs.reading.pivots import label_rows
@@ -24,7 +25,6 @@ from ratingdesk_udfs.reading.vocabulary import (
     Field,
     heading_text,
 )
-from ratingdesk_udfs.wording import listed
 
 _EXACT_INTEGERS = 2**53
 _GROUP_FIELDS = DATE_FIELDS | {"segment", "agency"}

@@ -10,6 +10,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.values import COM_ERRORS, error_code, is_blank, shown
 
@@ -23,11 +24,18 @@ _MANY_CELLS = 100_000  # from here on, pandas saves more than importing it costs
 
 
 class UnreadableCell(Exception):
-    """What is wrong with one cell, worded to follow its value. The caller adds the place."""
+    """What is wrong with one cell: the key of a message that `refusal` completes, and its blanks."""
+
+    def __init__(self, key: str, /, **blanks: Any) -> None:
+        super().__init__(key)
+        self.key, self.blanks = key, blanks
 
 
-def refusal(place: str, cell: Any, problem: object) -> InputError:
-    return InputError(f"{place}: {shown(cell)} {problem}")
+def refusal(place: str, cell: Any, problem: UnreadableCell | str) -> InputError:
+    """The error for a cell. The problem's message gets the blanks `place` and `cell` too."""
+    if isinstance(problem, str) or " " in problem.key:  # not yet a key
+        return InputError(f"{place}: {shown(cell)} {problem}")
+    return InputError(say(problem.key, place=place, cell=shown(cell), **problem.blanks))
 
 
 def read_cell(place: str, cell: Any, parse: Callable[[Any], Parsed]) -> Parsed:

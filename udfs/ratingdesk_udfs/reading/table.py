@@ -8,6 +8,7 @@ from typing import Any
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.reading.ranges import Column, column_index
 from ratingdesk_udfs.reading.sheet import column_letters
 from ratingdesk_udfs.reading.table_cells import TableCells
@@ -20,7 +21,6 @@ from ratingdesk_udfs.reading.units import (
 )
 from ratingdesk_udfs.reading.values import name_key
 from ratingdesk_udfs.reading.vocabulary import SYNONYMS, Field, heading_keys, heading_text
-from ratingdesk_udfs.wording import listed
 
 _LISTED_HEADINGS = 30
 

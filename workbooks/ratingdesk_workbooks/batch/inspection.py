@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ratingdesk_engine.errors import RatingDeskError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.reading.sheet import column_letters
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import units_of_title
 from ratingdesk_udfs.reading.values import as_text
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.batch.runs import input_remarks, open_source
 from ratingdesk_workbooks.batch.source import BatchTemplate, Inspection, Options, Progress, Source
 from ratingdesk_workbooks.files.table import table_on

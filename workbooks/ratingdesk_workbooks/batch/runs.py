@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.reading.values import name_key
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.batch.report import report_bytes
 from ratingdesk_workbooks.batch.saving import check_destination, free_path, save
 from ratingdesk_workbooks.batch.source import BatchTemplate, Options, Progress, Source, open_book

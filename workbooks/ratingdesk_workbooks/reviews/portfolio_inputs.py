@@ -1,12 +1,12 @@
 """The tables from which a portfolio is read: their sheets in a template, and their place in a file."""
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.portfolio import beside
 from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.roles import FIELDS, identifiers_in
 from ratingdesk_udfs.reading.table import InputTable
-from ratingdesk_udfs.wording import listed
 from ratingdesk_workbooks.batch.source import Inspection, Source
 from ratingdesk_workbooks.kit.parts import DATE, LABEL, Input, InputColumn, Style
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from

@@ -8,6 +8,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.defaults.scenarios import scenario_curves, weighted_curves
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.projection import PdCurves
 from ratingdesk_engine.structural.least_squares import Regression, regress
 from ratingdesk_udfs.errors import NA, undefined
@@ -23,7 +24,6 @@ from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import error_code, name_key
 from ratingdesk_udfs.reading.vocabulary import SYNONYMS, Field
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import listed
 
 YEAR = Field("year", SYNONYMS["date"] + ("date",))
 MACRO_FIELDS = (YEAR,)

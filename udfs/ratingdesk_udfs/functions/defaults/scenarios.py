@@ -8,6 +8,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.defaults.scenarios import with_default_column
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.functions.defaults.outlook import (
     CYCLE_FIELDS,
@@ -39,7 +40,6 @@ from ratingdesk_udfs.reading.values import is_wording
 from ratingdesk_udfs.reading.vocabulary import Field
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import listed
 
 
 def _table_of(fields: Sequence[Field]) -> CustomBlock:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.leverage import default_point
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.arguments import PROBABILITY
@@ -43,7 +44,6 @@ from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import DECIMAL, Unit, unit_of_heading
 from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, name_key, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.wording import listed
 
 MAX_FIRMS = 20_000
 REMARKS = "Remarks"

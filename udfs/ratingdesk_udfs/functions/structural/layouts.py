@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.functions.structural.columns import (
     as_typed,
     fraction_unit,
@@ -51,7 +52,6 @@ from ratingdesk_udfs.reading.units import (
 )
 from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.wording import listed
 
 _FRACTIONS = ("rates", "cds")
 _MONEY = ("equity", "prices", *BALANCES)

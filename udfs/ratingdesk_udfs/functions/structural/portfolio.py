@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.implied import Instrument
 from ratingdesk_engine.structural.pricing import CDG_MODELS, THESIS_MODELS, Model, unused_parameters
 from ratingdesk_engine.threads import map_in_threads
@@ -30,7 +31,6 @@ from ratingdesk_udfs.reading.ranges import read_cell
 from ratingdesk_udfs.reading.vocabulary import bare_key
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import listed
 
 MAX_VALUES = 400
 _FIRMS_PER_TASK = 8

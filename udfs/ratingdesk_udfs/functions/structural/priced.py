@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.kinds.columns import ColumnKind, Neighbours, NumberColumn
@@ -17,7 +18,6 @@ from ratingdesk_udfs.reading.ranges import Column, Grid, transposed
 from ratingdesk_udfs.reading.scales import Grades, Scale, ScaleChoice, is_rating, scale_for
 from ratingdesk_udfs.reading.symbols import agency_symbol
 from ratingdesk_udfs.reading.values import is_number, is_wording
-from ratingdesk_udfs.wording import listed
 
 STATUS = "Status"
 NOT_PRICED = "Not priced"

@@ -7,9 +7,9 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.defaults.events import cohort_counts, with_entrants_backdated
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import listed
 from ratingdesk_workbooks.reviews.default_study.subject import NO_HISTORY, Followed, Subject
 from ratingdesk_workbooks.reviews.section import Section, lacking
 

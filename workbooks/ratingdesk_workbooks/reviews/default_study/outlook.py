@@ -9,6 +9,7 @@ from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.defaults.cycle import Cycle, default_cycle, fit_cycle
 from ratingdesk_engine.defaults.scenarios import scenario_curves, with_default_column
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.matrix import WITHDRAWN, row_shares
 from ratingdesk_udfs.errors import CellError, as_cell_error, attempt
 from ratingdesk_udfs.functions.defaults.cycle import cycle_table
@@ -28,7 +29,7 @@ from ratingdesk_udfs.functions.defaults.pool_tables import or_reason, year_heade
 from ratingdesk_udfs.functions.defaults.yearly import YEARS_REQUIRED
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Points, Status, unavailable
 from ratingdesk_workbooks.reviews.default_study.curves import curve_points, grades_to_draw
 from ratingdesk_workbooks.reviews.default_study.policy import (

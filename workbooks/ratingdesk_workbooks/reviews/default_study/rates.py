@@ -6,11 +6,12 @@ import numpy as np
 
 from ratingdesk_engine.defaults.pools import rate
 from ratingdesk_engine.defaults.rank_order import inversions
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.errors import undefined
 from ratingdesk_udfs.functions.defaults.pool_tables import TREATMENTS, gini, or_reason
 from ratingdesk_udfs.functions.defaults.yearly import YEARS_REQUIRED
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Points, Status, unavailable
 from ratingdesk_workbooks.reviews.default_study.policy import (
     FEWEST_DEFAULTS_IN_ALL,

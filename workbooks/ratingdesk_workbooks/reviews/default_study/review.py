@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.functions.defaults.outlook import MACRO_FIELDS, SCENARIO_FIELDS
 from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.record import Aspect
@@ -12,7 +13,6 @@ from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import listed
 from ratingdesk_workbooks.kit.results import Results
 from ratingdesk_workbooks.kit.serving import BlockName, Cells, Height, Width, serve
 from ratingdesk_workbooks.kit.settings import read_settings

@@ -10,13 +10,13 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.defaults.pools import Spells, Treatment, find_spells
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import check_grade_count
 from ratingdesk_udfs.functions.defaults.yearly import YearlyCounts
 from ratingdesk_udfs.portfolio.record import Leaving, Portfolio, Step
 from ratingdesk_udfs.reading.scales import Label, match_key
 from ratingdesk_udfs.reading.symbols import agency_symbol
-from ratingdesk_udfs.wording import listed
 
 INVESTMENT, SPECULATIVE, ALL_GRADES = "Investment", "Speculative", "All grades"
 NO_HISTORY = "This needs obligors that can be followed over the years: an ID, a date and a grade."

@@ -8,6 +8,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import Ratios
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.functions.grading.choices import named_headings
 from ratingdesk_udfs.functions.grading.firms import firm_numbers, read_notches, sample_of
 from ratingdesk_udfs.functions.grading.ratios import first_text
@@ -15,7 +16,6 @@ from ratingdesk_udfs.reading.flags import read_default_flags
 from ratingdesk_udfs.reading.scales import Label, parse_scale
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, tidy
-from ratingdesk_udfs.wording import listed
 from ratingdesk_workbooks.reviews.development.columns import (
     A_CATEGORY,
     A_PERIOD,

@@ -10,6 +10,7 @@ from ratingdesk_engine.development.shadow import agreement
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.preparation import amounts
 from ratingdesk_engine.grading.sample import fitting_weights
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.validation.binomial import binomial_test
 from ratingdesk_engine.validation.psi import population_shift
 from ratingdesk_udfs.errors import NA, CellError, attempt
@@ -20,7 +21,7 @@ from ratingdesk_udfs.functions.grading.rating import NEW_CATEGORIES, Rated, main
 from ratingdesk_udfs.reading.scales import read_scale
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status
 from ratingdesk_workbooks.reviews.development.checks import NEW_FIRMS, NEW_OUTCOMES
 from ratingdesk_workbooks.reviews.development.columns import DEFAULT

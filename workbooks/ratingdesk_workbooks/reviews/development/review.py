@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.functions.grading.bands import MASTER_SCALE_FIELDS, master_scale_of
 from ratingdesk_udfs.reading.finding import table_from_grid
 from ratingdesk_udfs.reading.ranges import Grid
@@ -11,7 +12,7 @@ from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import name_key
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Results, Status, unavailable
 from ratingdesk_workbooks.kit.serving import BlockName, Cells, Height, Width, serve
 from ratingdesk_workbooks.kit.settings import read_settings

@@ -8,10 +8,11 @@ import numpy as np
 from ratingdesk_engine.development.candidates import LOGIT, SCORECARD, STACK
 from ratingdesk_engine.grading.models import Prepared
 from ratingdesk_engine.grading.preparation import indicator_name
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.functions.grading.model_notes import quoted_names
 from ratingdesk_udfs.functions.grading.rating import NEW_CATEGORIES, rating_columns, scorers_of
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
 from ratingdesk_workbooks.reviews.development.checks import (
     AMOUNT_OF_DATA,

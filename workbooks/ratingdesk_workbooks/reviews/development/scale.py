@@ -14,12 +14,13 @@ from ratingdesk_engine.grading.grade_pds import (
     smoothed_pds,
 )
 from ratingdesk_engine.grading.models import MapModel
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.parents import pooled_default_test
 from ratingdesk_engine.validation.binomial import binomial_test
 from ratingdesk_udfs.functions.grading.model_format import column_under
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Points, Status
 from ratingdesk_workbooks.reviews.development.checks import CALIBRATION, CONCENTRATION, ORDER
 from ratingdesk_workbooks.reviews.development.fitting import Fit

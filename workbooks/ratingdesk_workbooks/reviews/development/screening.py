@@ -8,10 +8,11 @@ from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.grading.models import MapModel, Prepared
 from ratingdesk_engine.grading.preparation import amounts
 from ratingdesk_engine.grading.screening import ScreenedRatio, aurocs_alone
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.functions.grading.model_notes import quoted_names, screening_note
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status
 from ratingdesk_workbooks.reviews.development.checks import LEAKAGE, SCREENING
 from ratingdesk_workbooks.reviews.development.firms import DevelopmentFirms

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural import study
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.reading.scales import Scale
 from ratingdesk_udfs.reading.symbols import agency_symbol
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.parts import Check
 from ratingdesk_workbooks.kit.results import Finding, Points, Status, unavailable
 from ratingdesk_workbooks.reviews.section import Section, lacking

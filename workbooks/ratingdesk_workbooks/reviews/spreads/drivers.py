@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model
 from ratingdesk_engine.threads import map_in_threads
@@ -13,7 +14,7 @@ from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.functions.structural.firms import read_firms
 from ratingdesk_udfs.functions.structural.study import spread_regress
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
 from ratingdesk_workbooks.reviews.section import Section
 from ratingdesk_workbooks.reviews.spreads.checks import DRIVERS, SENSITIVITY

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.asset_fit import LEAST_EQUITY_VOL
 from ratingdesk_engine.structural.trading_days import TooFewReturnsError
 from ratingdesk_udfs.errors import attempt
@@ -14,7 +15,7 @@ from ratingdesk_udfs.functions.structural.panels import firm_key
 from ratingdesk_udfs.functions.structural.parameters import KINDS, check_derived, derive
 from ratingdesk_udfs.reading.values import as_text, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.reviews.spreads.assumptions import Assumptions
 from ratingdesk_workbooks.reviews.spreads.histories import Histories
 from ratingdesk_workbooks.reviews.spreads.issuers import Issuer, Progress, for_each

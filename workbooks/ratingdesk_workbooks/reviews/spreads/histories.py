@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.history import FirmRecord
 from ratingdesk_engine.structural.series import (
     DAYS_A_YEAR,
@@ -30,7 +31,6 @@ from ratingdesk_udfs.reading.headings.market import CURVE_MATURITIES, FURTHER_DE
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.reading.units import DECIMAL
 from ratingdesk_udfs.reading.values import name_key
-from ratingdesk_udfs.wording import listed
 from ratingdesk_workbooks.kit.summary import SummaryDoubt
 from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX
 from ratingdesk_workbooks.reviews.spreads.policy import Policy

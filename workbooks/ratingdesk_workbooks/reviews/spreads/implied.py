@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural import study
 from ratingdesk_engine.structural.pricing import THESIS_MODELS
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.structural.priced import notch_positions
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status
 from ratingdesk_workbooks.reviews.section import Section, lacking
 from ratingdesk_workbooks.reviews.spreads.checks import IMPLIED_RATINGS

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural import study
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
 from ratingdesk_workbooks.reviews.section import Section
 from ratingdesk_workbooks.reviews.spreads.checks import ALL_SPREADS, JUMPS, PRICED

@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.series import PRICE_LIFE, iso_date
 from ratingdesk_udfs.errors import NA, CellError, attempt
 from ratingdesk_udfs.functions.structural.columns import (
@@ -28,7 +29,7 @@ from ratingdesk_udfs.reading.table import InputTable, LeftOut, NumberedColumn
 from ratingdesk_udfs.reading.units import Unit
 from ratingdesk_udfs.reading.values import as_text, is_blank, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.summary import SummaryDoubt
 from ratingdesk_workbooks.reviews.spreads.checks import IMPLIED_RATINGS, LEVELS
 from ratingdesk_workbooks.reviews.spreads.histories import Histories

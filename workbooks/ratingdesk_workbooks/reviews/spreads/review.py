@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.series import iso_date
 from ratingdesk_udfs.functions.structural.dated_blocks import riskless_curve
 from ratingdesk_udfs.functions.structural.firms import Firms
@@ -12,7 +13,7 @@ from ratingdesk_udfs.functions.structural.panels import firm_key
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.reading.values import suggestion
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Results, Status
 from ratingdesk_workbooks.kit.summary import SummaryDoubt, summarise
 from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX

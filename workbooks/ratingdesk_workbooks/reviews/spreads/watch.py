@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.structural.history import Month, monthly_risk, terms_by_month
 from ratingdesk_engine.structural.series import DAYS_A_YEAR, iso_date, month_ends
 from ratingdesk_udfs.errors import CellError, attempt
@@ -15,7 +16,7 @@ from ratingdesk_udfs.functions.structural.over_time import COLUMNS, Track, check
 from ratingdesk_udfs.functions.structural.panels import firm_key
 from ratingdesk_udfs.functions.structural.parameters import NUMERIC_TERMS
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Points, Status, unavailable
 from ratingdesk_workbooks.reviews.section import Section
 from ratingdesk_workbooks.reviews.spreads.assumptions import Assumptions

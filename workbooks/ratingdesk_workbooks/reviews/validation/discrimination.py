@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.monitoring.collapse import auroc_fall
 from ratingdesk_engine.validation.auroc import auroc_of
 from ratingdesk_engine.validation.delong import auroc_against_initial, auroc_interval
@@ -17,7 +18,7 @@ from ratingdesk_engine.validation.tally import ScoreTally, tally_by_score
 from ratingdesk_udfs.errors import CellError, attempt, undefined
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Aspect, Doubt
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Points, Status
 from ratingdesk_workbooks.reviews.section import lacking, p_text
 from ratingdesk_workbooks.reviews.validation import checks

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.validation.binomial import binomial_test, jeffreys_test
 from ratingdesk_engine.validation.normal_test import normal_test
 from ratingdesk_udfs.errors import CellError, attempt, undefined
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.parts import Check
 from ratingdesk_workbooks.kit.results import Finding, Status
 from ratingdesk_workbooks.reviews.section import Section

@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import listed
 from ratingdesk_engine.migration.matrix import WITHDRAWN, row_shares
 from ratingdesk_engine.migration.stability import (
     migration_z_tests,
@@ -19,7 +20,7 @@ from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.portfolio.record import Leaving, Portfolio
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit.results import Finding, Status
 from ratingdesk_workbooks.reviews.section import Section, lacking, p_text
 from ratingdesk_workbooks.reviews.validation import checks

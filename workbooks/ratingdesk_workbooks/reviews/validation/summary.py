@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.portfolio.record import Aspect, Doubt, Portfolio
 from ratingdesk_udfs.reading.table import LeftOut
 from ratingdesk_udfs.reading.values import name_key
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted, listed
+from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.kit import summary
 from ratingdesk_workbooks.kit.results import Finding, Results, Status, unavailable
 from ratingdesk_workbooks.reviews.reconciliation import reconciliation_sentence
