@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ratingdesk._arguments import with_index_as_columns, with_rows_of_headings
@@ -16,13 +17,13 @@ from ratingdesk._functions import argument_help, published
 from ratingdesk._results import frame_of
 from ratingdesk._threads import one_blas_thread
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Host, host, say, using
 from ratingdesk_udfs.reading.building import sheet_of_frame
 from ratingdesk_udfs.reading.values import as_text
-from ratingdesk_workbooks.batch.runs import Run, analyse, refuse_an_input
-from ratingdesk_workbooks.batch.saving import save
+from ratingdesk_workbooks.batch.runs import Run, analyse
 from ratingdesk_workbooks.batch.source import BatchTemplate, Options
 from ratingdesk_workbooks.files import Book
-from ratingdesk_workbooks.kit.parts import Block
+from ratingdesk_workbooks.report.chapters import ASKED, FINDINGS
 from ratingdesk_workbooks.reviews import TEMPLATES
 
 OPTIONS = {
@@ -41,24 +42,25 @@ _COLOURS = {"Fail": "#C00000", "Watch": "#B26A00", "Pass": "#2E7D32"}
 class Report:
     """The results of a review. A notebook shows its findings, and `save` writes the workbook."""
 
-    def __init__(self, run: Run, inputs: list[Path]) -> None:
-        self._run, self._inputs = run, inputs
+    def __init__(self, run: Run) -> None:
+        self._run, self._report = run, run.report
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        """A row for each test, with the columns Test, Status, Measure, Value and Finding."""
-        return frame_of(self._run.results.blocks["summary"], warn=False)
+        """A row for each test, with the columns Test, Status, Measure, Value, Finding and Key."""
+        frame = frame_of(self._report.tables[FINDINGS.name], warn=False)
+        return frame.assign(Key=[finding.check.key for finding in self._report.findings])
 
     @property
     def notes(self) -> list[str]:
         """The headline, and what the summary says about how the data was read."""
-        return [*self._run.results.blocks["summary"].notes, *self._run.remarks]
+        return list(map(str, self._report.notes))
 
     @property
     def settings(self) -> dict[str, Any]:
         """The value of every setting in this run."""
-        source = self._run.source
-        return {s.name: s.shown(source.settings[s.name]) for s in source.template.settings}
+        policy = self._run.source.policy
+        return {each.name: each.shown(policy.values[each.name]) for each in policy.settings}
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -66,26 +68,38 @@ class Report:
 
         A table for which the data does not suffice is empty, and its `attrs["notes"]` says why.
         """
-        template, blocks = self._run.source.template, self._run.results.blocks
-        tables = {}
-        for sheet in (*template.sheets, *template.report_sheets):
-            parts = [
-                part for part in sheet.parts if isinstance(part, Block) and part.name in blocks
-            ]
-            for number, part in enumerate(parts):
-                name = f"{sheet.name}: {part.title or part.name}" if number else sheet.name
-                tables[name] = frame_of(blocks[part.name], warn=False)
-        return tables
+        return {
+            name: frame_of(self._report.tables[block.name], warn=False)
+            for chapter in self._report.chapters
+            for name, block in chapter.named_blocks.items()
+        }
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the report that the command would, to a file whose name ends in .xlsx."""
-        refuse_an_input(Path(path), self._inputs)
-        return save(self._run.report_bytes(), Path(path), overwrite=overwrite)
+        with using(host, Host.PYTHON):
+            return self._run.save(Path(path), overwrite=overwrite)
+
+    @property
+    def questions(self) -> pd.DataFrame:
+        """The open questions about the data, with the columns Key, Kind, Question and Effect.
+
+        If the data is right as it is read, run the review again with the key in `accept`.
+        """
+        return self._questions(accepted=False)
+
+    @property
+    def accepted(self) -> pd.DataFrame:
+        """The questions that were asked and accepted, in the same columns."""
+        return self._questions(accepted=True)
+
+    def _questions(self, accepted: bool) -> pd.DataFrame:
+        listed = (each for each in self._report.questions if bool(each.accepted_by) == accepted)
+        return frame_of(ASKED.table([each.row for each in listed]))
 
     def __repr__(self) -> str:
         rows = self.findings.itertuples()
         lines = (f"{row.Status:<10}  {row.Test}: {row.Finding}" for row in rows)
-        return "\n".join([self._run.source.template.title, *self.notes, "", *lines])
+        return "\n".join([self._report.title, *self.notes, "", *lines])
 
     def _repr_html_(self) -> str:
         def cell(text: Any, style: str = "") -> str:
@@ -98,7 +112,7 @@ class Report:
             for row in self.findings.itertuples()
         )
         notes = "<br>".join(map(html.escape, self.notes))
-        return f"<h3>{self._run.source.template.title}</h3><p>{notes}</p><table>{rows}</table>"
+        return f"<h3>{self._report.title}</h3><p>{notes}</p><table>{rows}</table>"
 
 
 def review_keywords(template: BatchTemplate) -> dict[str, tuple[Any, str]]:
@@ -107,13 +121,13 @@ def review_keywords(template: BatchTemplate) -> dict[str, tuple[Any, str]]:
     keywords: dict[str, tuple[Any, str]] = {
         n: (None, text) for n, text in (tables | OPTIONS).items()
     }
-    return keywords | {each.name: (each.default, each.help) for each in template.settings}
+    return keywords | {each.name: (each.default, each.help) for each in template.policy.settings}
 
 
 def review_function(name: str, template: BatchTemplate) -> Callable[..., Report]:
     def review(data: Any, **keywords: Any) -> Report:
         given = {option: keywords.pop(option, None) for option in OPTIONS}
-        settings = {each.name for each in template.settings}
+        settings = {each.name for each in template.policy.settings}
         tables = {
             table: keywords.pop(table)
             for table in template.further_tables
@@ -137,9 +151,8 @@ def review_function(name: str, template: BatchTemplate) -> Callable[..., Report]
             previous=given["previous"] and Path(given["previous"]),
             books={table: each for table, each in inputs.items() if isinstance(each, Book)},
         )
-        paths = [each for each in (main, *inputs.values()) if isinstance(each, Path)]
-        with one_blas_thread():
-            return Report(analyse(template, main, options), paths)
+        with one_blas_thread(), using(host, Host.PYTHON):
+            return Report(analyse(template, main, options))
 
     keywords = review_keywords(template)
     parameters = [
@@ -156,7 +169,7 @@ def review_function(name: str, template: BatchTemplate) -> Callable[..., Report]
 
 def _typed(value: Any) -> Any:
     """A setting as it would be typed: a list of grades or headings becomes one text."""
-    if not isinstance(value, list | tuple | pd.Index):
+    if not isinstance(value, list | tuple | set | pd.Index | pd.Series | np.ndarray):
         return value
     texts = list(map(as_text, value))
     return ("; " if any("," in text for text in texts) else ", ").join(texts)
@@ -180,9 +193,7 @@ def _input(name: str, data: Any) -> Path | Book:
 def _frame(name: str, data: Any) -> pd.DataFrame:
     data = data.to_pandas() if hasattr(data, "to_pandas") else data
     if not isinstance(data, pd.DataFrame | pd.Series):
-        raise InputError(
-            f"{name} is a {type(data).__name__}. Give a data frame, or the path of a file."
-        )
+        raise InputError(say("commands.no_frame", name=name, kind=type(data).__name__))
     if isinstance(data, pd.DataFrame) and (by_ticker := with_rows_of_headings(data)) is not None:
         return by_ticker
     frame = with_index_as_columns(pd.DataFrame(data))

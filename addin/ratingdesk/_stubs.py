@@ -82,7 +82,7 @@ def _function_forms(function: WorksheetFunction) -> list[tuple[list[str], str, s
 def _review_form(name: str) -> tuple[list[str], str, str]:
     template = load_template(REVIEWS[name])
     kinds = _OPTIONS | dict.fromkeys(template.further_tables, "_Data")
-    for each in template.settings:
+    for each in template.policy.settings:
         kind = _type_of(each.kind)
         kinds[each.name] = "str | float | Iterable[Any]" if kind == "str | float" else kind
     keywords = [

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ratingdesk_engine.errors import RatingDeskError
+from ratingdesk_engine.messages import Host, host, using
 
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
@@ -35,8 +36,9 @@ def _application() -> Any:
     )
 
     @app.callback()
-    def options(_: bool = option) -> None:
+    def options(context: typer.Context, _: bool = option) -> None:
         """Spreadsheet functions, templates and batch runs for credit-rating teams."""
+        context.with_resource(using(host, Host.TERMINAL))
 
     return app
 

@@ -13,6 +13,7 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from enum import StrEnum
 from functools import cache
 from pathlib import Path
 from string import Formatter
@@ -23,6 +24,18 @@ Value = TypeVar("Value")
 ENGLISH = Path(__file__).with_name("locale") / "en"
 language: ContextVar[Path] = ContextVar("language", default=ENGLISH)
 """The folder of the catalogues in which messages are worded. English stands in for a gap."""
+
+
+class Host(StrEnum):
+    """Where the user is, and so which means a remedy can name."""
+
+    WORKBOOK = "workbook"
+    TERMINAL = "terminal"
+    PYTHON = "python"
+
+
+host: ContextVar[Host] = ContextVar("host", default=Host.WORKBOOK)
+"""Formulas are worded for a workbook in every host, since their only means are their cells."""
 
 
 class Message(str):

@@ -5,23 +5,11 @@ capital or a full stop, such as `give --set layout=counts`.
 """
 
 from collections.abc import Sequence
-from contextvars import ContextVar
 from dataclasses import dataclass
-from enum import StrEnum
 
+from ratingdesk_engine.messages import Host as Host
+from ratingdesk_engine.messages import host as host
 from ratingdesk_engine.messages import say
-
-
-class Host(StrEnum):
-    """Where the user is, and so which means they have."""
-
-    WORKBOOK = "workbook"
-    TERMINAL = "terminal"
-    PYTHON = "python"
-
-
-host: ContextVar[Host] = ContextVar("host", default=Host.WORKBOOK)
-"""Formulas keep the default in every host, since their only means are the cells they are given."""
 
 _KEYWORDS = {"force": "overwrite"}
 

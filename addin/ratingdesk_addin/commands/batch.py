@@ -15,6 +15,7 @@ from ratingdesk_addin.commands.showing import (
     show_settings,
 )
 from ratingdesk_engine.errors import InputError, RatingDeskError
+from ratingdesk_engine.messages import say
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 
 TOUR = "tour"
@@ -46,8 +47,8 @@ def demo() -> None:
         from ratingdesk_workbooks.batch.runs import run_example
 
         reports = [run_example(load_template(name), Path(), progress) for name in TEMPLATES]
-    for name, report in zip(TEMPLATES, reports, strict=True):
-        show_report(load_template(name), report)
+    for report in reports:
+        show_report(report)
 
 
 def new(
@@ -56,19 +57,15 @@ def new(
     force: options.Force = False,
 ) -> None:
     """Write a template, or the tour of the functions, with live formulas and example data."""
-    from ratingdesk_workbooks.batch.runs import write_template
-    from ratingdesk_workbooks.batch.saving import save
+    from ratingdesk_workbooks import tour
+    from ratingdesk_workbooks.batch.saving import check_destination, save
+    from ratingdesk_workbooks.render.live.template import template_bytes
 
-    if template == TOUR:
-        from ratingdesk_workbooks import tour
-
-        path = save(tour.tour_bytes(), _destination(file, tour.FILE_NAME, force), overwrite=force)
-    else:
-        declared = load_template(template)
-        path = write_template(
-            declared, _destination(file, declared.file_name, force), overwrite=force
-        )
-    print(f"Wrote {path}")
+    declared = None if template == TOUR else load_template(template)
+    path, renumber = _destination(file, declared.file_name if declared else tour.FILE_NAME, force)
+    check_destination(path, force or renumber)
+    data = template_bytes(declared) if declared else tour.tour_bytes()
+    print(say("commands.wrote", path=save(data, path, overwrite=force, renumber=renumber)))
 
 
 def inspect(
@@ -86,8 +83,9 @@ def inspect(
     unit: options.Units = None,
     previous: options.Previous = None,
     days_from: options.DaysFrom = None,
+    accept: options.Accept = None,
 ) -> None:
-    """Show how a file would be read: its sheet, header, layout, columns, units and doubts."""
+    """Show how a file would be read: its sheet, header, layout, columns, units and questions."""
     with progress_line() as progress:
         from ratingdesk_workbooks.batch.inspection import inspect_file
 
@@ -113,18 +111,25 @@ def _batch_command(name: str) -> Callable[..., None]:
         unit: options.Units = None,
         previous: options.Previous = None,
         days_from: options.DaysFrom = None,
+        accept: options.Accept = None,
     ) -> None:
         from ratingdesk_workbooks.batch.runs import report_name, run_file
 
         template, given = load_template(name), options.run_options(context)
 
         def run_one(path: Path, called: str) -> None:
-            report = _destination(output, report_name(name, called), force)
+            report, renumber = _destination(output, report_name(name, called), force)
             with progress_line() as progress:
                 done = run_file(
-                    template, path, report, options=given, overwrite=force, progress=progress
+                    template,
+                    path,
+                    report,
+                    options=given,
+                    overwrite=force,
+                    renumber=renumber,
+                    progress=progress,
                 )
-            show_report(template, done)
+            show_report(done)
 
         if file.is_dir() and not template.pools_folder(given):
             _run_folder(file, output, run_one)
@@ -148,20 +153,20 @@ def scoring_workbook(
     force: options.Force = False,
 ) -> None:
     """Write a scorecard, logit or boosted table as plain formulas, which need no add-in."""
-    from ratingdesk_workbooks.batch.runs import refuse_an_input
     from ratingdesk_workbooks.reviews.development.scoring import write_scoring_workbook
 
-    path = _destination(output, f"{file.stem}-scoring.xlsx", force)
-    refuse_an_input(path, [file, firms or file])
-    print(f"Wrote {write_scoring_workbook(file, path, firms=firms, overwrite=force)}")
+    path, renumber = _destination(output, f"{file.stem}-scoring.xlsx", force)
+    written = write_scoring_workbook(file, path, firms=firms, overwrite=force, renumber=renumber)
+    print(say("commands.wrote", path=written))
 
 
 def _run_folder(folder: Path, output: Path | None, run_one: Callable[[Path, str], None]) -> None:
+    from ratingdesk_udfs.dispatch import internal_fault
     from ratingdesk_workbooks.batch.runs import files_in
 
     files = files_in(folder)
     if output and (output.suffix.lower() == ".xlsx" or output.is_file()):
-        raise InputError(f"{folder} gives a report for each file, so --output must be a folder.")
+        raise InputError(say("commands.output_folder", folder=folder))
     if output:
         output.mkdir(parents=True, exist_ok=True)
     stems = [path.stem.casefold() for path in files]
@@ -172,20 +177,25 @@ def _run_folder(folder: Path, output: Path | None, run_one: Callable[[Path, str]
             run_one(path, f"{path.stem}-{path.suffix[1:]}{path.suffix}" if is_twin else path.name)
         except Exception as failure:
             failed.append(path.name)
-            is_explained = isinstance(failure, RatingDeskError)
-            reason = failure if is_explained else f"This is a fault in ratingdesk: {failure!r}"
-            typer.echo(f"No report on {path.name}. {reason}\n", err=True)
+            reason = (
+                failure.message
+                if isinstance(failure, RatingDeskError)
+                else internal_fault(repr(failure))
+            )
+            typer.echo(f"{say('commands.no_report', file=path.name, reason=reason)}\n", err=True)
     if failed:
         raise InputError(
-            f"{len(failed)} of {len(files)} files gave no report: {', '.join(failed)}."
+            say(
+                "commands.some_failed",
+                failed=len(failed),
+                files=len(files),
+                names=", ".join(failed),
+            )
         )
 
 
-def _destination(given: Path | None, usual_name: str, force: bool) -> Path:
-    """A name that the user gave is kept. Ours is numbered if it is taken."""
-    from ratingdesk_workbooks.batch.saving import free_path
-
+def _destination(given: Path | None, usual_name: str, force: bool) -> tuple[Path, bool]:
+    """Where to write, and whether a number may be added to that name: to ours, but not to the user's."""
     if given and not given.is_dir():
-        return given
-    path = (given or Path()) / usual_name
-    return path if force else free_path(path)
+        return given, False
+    return (given or Path()) / usual_name, not force

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 if TYPE_CHECKING:
     from ratingdesk_workbooks.batch.source import Options
@@ -38,6 +39,12 @@ DaysFrom = Annotated[
     int | None,
     typer.Option(metavar="YEAR", help="Dates are day numbers from 1900, 1904, 1960 (SAS) or 1970."),
 ]
+Accept = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY", help="Accept a question: the data is right as it is read. Repeatable."
+    ),
+]
 
 
 def run_options(context: typer.Context) -> "Options":
@@ -55,6 +62,7 @@ def run_options(context: typer.Context) -> "Options":
         units=_pairs("--unit", given["unit"]),
         previous=given["previous"] and Path(given["previous"]),
         days_from=given["days_from"],
+        accept=given["accept"] or (),
     )
 
 
@@ -63,8 +71,8 @@ def _pairs(option: str, texts: Pairs) -> dict[str, str]:
     for text in texts or ():
         name, sign, value = text.partition("=")
         if not sign or not name.strip():
-            raise InputError(f"{option} {text}: write it as {option} NAME=VALUE.")
+            raise InputError(say("commands.no_pair", option=option, text=text))
         if name.strip() in pairs:
-            raise InputError(f"{option} {name} is given twice. Keep one.")
+            raise InputError(say("commands.twice", option=option, name=name))
         pairs[name.strip()] = value
     return pairs

@@ -8,6 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ratingdesk_engine.messages import say
+
 if TYPE_CHECKING:
     from ratingdesk_workbooks.batch.inspection import FileView
     from ratingdesk_workbooks.batch.runs import SavedReport
@@ -32,27 +34,27 @@ def _grid(rows: Sequence[Sequence[Any]]) -> Table:
 
 @contextmanager
 def progress_line() -> Iterator[Callable[[str], None]]:
-    with Console(stderr=True).status("Starting") as status:
+    with Console(stderr=True).status(Text(say("commands.starting"))) as status:
         yield lambda step: status.update(Text(step))
 
 
-def show_report(template: "BatchTemplate", report: "SavedReport") -> None:
-    console = _console()
-    console.print(template.title, style="bold")
+def show_report(saved: "SavedReport") -> None:
+    console, report = _console(), saved.report
+    console.print(report.title, style="bold")
     console.print(*report.notes, sep="\n", end="\n\n")
-    rows = [
-        (Text(status, _COLOURS.get(status, "dim")), Text(text)) for status, text in report.findings
-    ]
-    console.print(_grid(rows))
-    console.print(f"\nWrote {report.path}\n", soft_wrap=True)
+    lines = dict.fromkeys((each.status.value, each.sentence) for each in report.findings)
+    console.print(_grid([(Text(s, _COLOURS.get(s, "dim")), Text(text)) for s, text in lines]))
+    console.print(f"\n{say('commands.wrote', path=saved.path)}\n", soft_wrap=True)
 
 
 def show_settings(template: "BatchTemplate") -> None:
-    from ratingdesk_workbooks.kit.manual import settings_help
+    from ratingdesk_workbooks.render.manual import settings_help
 
     console = _console()
-    console.print(f"Further tables, for --table: {', '.join(template.further_tables)}\n")
-    console.print("Settings, for --set, with their defaults:", style="bold")
+    console.print(
+        say("commands.further_tables", names=", ".join(template.further_tables)), end="\n\n"
+    )
+    console.print(say("commands.settings"), style="bold")
     console.print(_grid([line.split("  ", 1) for line in settings_help(template)]))
 
 
@@ -71,23 +73,20 @@ def show_inspection(command: str, view: "FileView") -> None:
         console.print(columns, "")
     inspection = view.inspection
     lines = [
-        *([(Text("Layout", "bold"), inspection.layout)] if inspection.layout else []),
-        *((Text("Note", "dim"), note) for note in (*inspection.notes, *view.remarks)),
-        *((Text("Doubt", _COLOURS["Watch"]), doubt) for doubt in inspection.doubts),
-        *([(Text("Stops", _COLOURS["Fail"]), view.refusal)] if view.refusal else []),
+        *([(say("commands.layout"), "bold", inspection.layout)] if inspection.layout else []),
+        *((say("commands.note"), "dim", note) for note in (*inspection.notes, *view.remarks)),
+        *((state, _COLOURS["Watch"], text) for state, text in view.questions),
+        *([(say("commands.stops"), _COLOURS["Fail"], view.refusal)] if view.refusal else []),
     ]
-    console.print(_grid([(label, Text(text)) for label, text in lines]))
-    console.print("\nTo read it otherwise, give these options here and to the run:", style="bold")
-    console.print(
-        _grid(
-            [
-                (
-                    "--column NAME=HEADING",
-                    f"NAME is one of: {', '.join(view.roles) or 'the roles above'}",
-                ),
-                ("--unit NAME=UNIT", "For example pd=percent or pd=decimal"),
-                ("--sheet NAME", "Another sheet"),
-                ("--set NAME=VALUE", f"A setting; ratingdesk {command} --help lists them"),
-            ]
-        )
+    console.print(_grid([(Text(label, look), Text(text)) for label, look, text in lines]), "")
+    console.print(say("commands.read_otherwise"), style="bold")
+    roles = say(
+        "commands.roles" if view.roles else "commands.roles_above", roles=", ".join(view.roles)
     )
+    options = {
+        "--column NAME=HEADING": roles,
+        "--unit NAME=UNIT": say("commands.unit"),
+        "--sheet NAME": say("commands.sheet"),
+        "--set NAME=VALUE": say("commands.set", command=command),
+    }
+    console.print(_grid(list(options.items())))

@@ -14,7 +14,8 @@ from ratingdesk_addin.commands.batch import TOUR
 from ratingdesk_addin.excel.values_copy import values_only
 from ratingdesk_addin.help_page import write_help_page
 from ratingdesk_engine.errors import InputError, RatingDeskError
-from ratingdesk_udfs.dispatch import INTERNAL_FAULT
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.dispatch import internal_fault
 from ratingdesk_workbooks import tour
 from ratingdesk_workbooks.batch.runs import report_name, run_file, write_template
 from ratingdesk_workbooks.batch.saving import check_destination, free_path, save
@@ -31,7 +32,7 @@ def _answer(work: Callable[..., str | Answer], *args: str) -> Answer:
     except (RatingDeskError, OSError) as failure:
         return "failed", str(failure)
     except Exception as fault:
-        return "failed", f"{INTERNAL_FAULT}: {type(fault).__name__}: {fault}"
+        return "failed", str(internal_fault(f"{type(fault).__name__}: {fault}"))
     return ("done", result) if isinstance(result, str) else result
 
 
@@ -55,12 +56,9 @@ def _discard(copy: str) -> None:
 def question_before_saving(target: str) -> str:
     """What to ask the user, if anything. Excel's dialog neither checks the place nor asks."""
     if "://" in target:
-        raise InputError(
-            f"{target} is a web address. Choose a folder on this computer or a network drive; "
-            "one that OneDrive keeps in step will do."
-        )
+        raise InputError(say("commands.web_address", target=target))
     check_destination(Path(target), overwrite=True)
-    return f"Replace {target}?" if Path(target).exists() else ""
+    return say("commands.replace", target=target) if Path(target).exists() else ""
 
 
 def template_file_name(template: str) -> str:
@@ -70,6 +68,7 @@ def template_file_name(template: str) -> str:
 def new_from_template(template: str, target: str) -> str:
     # The user has already agreed to replace a file of that name.
     if template == TOUR:
+        check_destination(Path(target), overwrite=True)
         return str(save(tour.tour_bytes(), Path(target), overwrite=True))
     return str(write_template(load_template(template), Path(target), overwrite=True))
 
@@ -82,7 +81,8 @@ def values_copy_path(workbook: str) -> str:
 def save_values_copy(copy: str, target: str, workbook: str) -> str:
     try:
         if Path(target) == Path(workbook):
-            raise InputError("That is the open workbook. Give the copy another name.")
+            raise InputError(say("commands.open_workbook"))
+        check_destination(Path(target), overwrite=True)
         return str(save(values_only(Path(copy)), Path(target), overwrite=True))
     finally:
         _discard(copy)
@@ -102,7 +102,7 @@ class _Run:
 
     def __init__(self) -> None:
         self._thread = threading.Thread()
-        self._state: Answer = ("failed", "Python was restarted during the run. Run it again.")
+        self._state: Answer | None = None
 
     def start_run(self, template: str, copy: str, workbook: str) -> Answer:
         def run() -> None:
@@ -112,25 +112,30 @@ class _Run:
 
         if self._thread.is_alive():
             _discard(copy)
-            raise InputError("Another run is under way. Wait for its report.")
-        self._state = ("running", "ratingdesk: Starting")
+            raise InputError(say("commands.run_under_way"))
+        self._state = starting = "running", f"ratingdesk: {say('commands.starting')}"
         self._thread = threading.Thread(target=run, daemon=True)
         self._thread.start()
-        return "running", "ratingdesk: Starting"
+        return starting
 
     def follow_run(self) -> Answer:
         if self._thread.is_alive():
             self._thread.join(_SECONDS_PER_LOOK)
-        return self._state
+        return self._state or ("failed", say("commands.restarted"))
 
     def _write_report(self, template: str, copy: str, workbook: str) -> str:
         def progress(step: str) -> None:
             self._state = ("running", f"ratingdesk: {step}")
 
         place = _beside(workbook)
-        output = free_path(place.with_name(report_name(template, place.name)))
+        output = place.with_name(report_name(template, place.name))
         report = run_file(
-            load_template(template), Path(copy), output, display_name=place.name, progress=progress
+            load_template(template),
+            Path(copy),
+            output,
+            display_name=place.name,
+            renumber=True,
+            progress=progress,
         )
         return str(report.path)
 
@@ -151,4 +156,5 @@ _ACTIONS: tuple[Callable[..., str | Answer], ...] = (
 
 
 def perform(action: str, *args: str) -> Answer:
-    return _answer(next(each for each in _ACTIONS if each.__name__ == action), *args)
+    state, text = _answer(next(each for each in _ACTIONS if each.__name__ == action), *args)
+    return state, str(text)

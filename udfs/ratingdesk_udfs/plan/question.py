@@ -14,8 +14,10 @@ class Aspect(Flag):
     MIGRATION = auto()
     HELD_OUT = auto()
     """That a model is tested on firms which its training did not see."""
+    ONE_FIRM = auto()
+    """The parameters of a single firm."""
     ESTIMATES = auto()
-    """The parameters from which firms are priced."""
+    """The parameters of so many firms that no figure across firms can be trusted."""
     MARKET_LEVEL = auto()
     """The market's spreads, against which the models' are held."""
     MARKET_RATINGS = auto()
@@ -49,4 +51,6 @@ class Question:
     """If one run can ask it of several things: what those are, such as `COLUMN` or `FIRM`."""
     layout_accepts: bool = False
     """Giving the setting `layout` accepts it too, as released scripts expect. Not for new ones."""
+    in_summary: bool = True
+    """False if it bears on so little that the summary only counts it."""
     kind: Kind = Kind.DOUBT

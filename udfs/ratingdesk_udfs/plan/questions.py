@@ -9,7 +9,8 @@ from ratingdesk_udfs.plan.on_ratings import ON_RATINGS
 from ratingdesk_udfs.plan.on_results import ON_RESULTS
 from ratingdesk_udfs.plan.question import Aspect, Question
 
-QUESTIONS = {each.key: each for each in (*ON_RATINGS, *ON_RESULTS, *ON_MARKETS)}
+TOPICS = {"ratings": ON_RATINGS, "results": ON_RESULTS, "markets": ON_MARKETS}
+QUESTIONS = {each.key: each for questions in TOPICS.values() for each in questions}
 
 
 @dataclass(frozen=True)
@@ -40,5 +41,5 @@ def ask(message: Message, *about: str) -> Asked:
 
 
 def key_part(name: str) -> str:
-    """A name in lower case and without punctuation, so that a shell and a list take it whole."""
-    return re.sub(r"\W+", "_", name.casefold()).strip("_")
+    """A name in lower case and with no sign but + and -, so that a shell and a list take it whole."""
+    return re.sub(r"[^\w+-]+", "_", name.casefold()).strip("_")

@@ -7,15 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from ratingdesk_engine.errors import RatingDeskError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.reading.sheet import column_letters
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import units_of_title
 from ratingdesk_udfs.reading.values import as_text
-from ratingdesk_udfs.wording import counted
 from ratingdesk_workbooks.batch.runs import input_remarks, open_source
 from ratingdesk_workbooks.batch.source import BatchTemplate, Inspection, Options, Progress, Source
 from ratingdesk_workbooks.files.table import table_on
+from ratingdesk_workbooks.report.report import with_remedy
+from ratingdesk_workbooks.report.results import joined
 
 COLUMN_HEADER = ("Column", "Heading", "Read as", "Unit", "First values")
 _SHOWN_COLUMNS, _SHOWN_VALUES, _SAMPLED_ROWS = 60, 3, 200
@@ -40,31 +41,45 @@ class FileView:
     """Why a run would stop, if it would."""
     roles: Sequence[str] = ()
     """What `--column` can name in the main table."""
+    questions: Sequence[tuple[str, str]] = ()
+    """The state and the text of each."""
 
 
 def inspect_file(
     template: BatchTemplate, file: Path, options: Options, progress: Progress = lambda step: None
 ) -> FileView:
     source, _ = open_source(template, file, options, progress=progress)
-    inspection, refusal = Inspection(), ""
+    inspection, refusal, questions = Inspection(), "", []
     try:
         if template.inspect:
             inspection = template.inspect(source)
         else:
-            inspection = Inspection(notes=template.analyse(source).blocks["summary"].notes[1:])
+            results = template.analyse(source)
+            inspection = Inspection(
+                notes=results.notes, questions=joined(results.sections).questions
+            )
+        questions = [
+            (say("batch.accepted"), f"{asked.key}: {asked.message}")
+            if source.policy.accepted_by(asked)
+            else (asked.question.kind.value, with_remedy(asked))
+            for asked in inspection.questions
+        ]
     except RatingDeskError as failure:
-        refusal = str(failure)
+        refusal = failure.message
     main = template.inputs[0].argument
     views = [
         _view(
-            f"{table.name}: the table {argument}", table, inspection if argument == main else None
+            say("batch.table_title", place=table.name, name=argument),
+            table,
+            inspection if argument == main else None,
         )
         for argument, table in source.tables.items()
     ]
     if main not in source.tables and refusal:
         views += [_view(table.name, table, None) for table in _candidates(source, main)]
     roles = [each.name for each in source.sought.get(main, ())]
-    return FileView(views, inspection, [] if refusal else input_remarks(source), refusal, roles)
+    remarks = [] if refusal else input_remarks(source)
+    return FileView(views, inspection, remarks, refusal, roles, questions)
 
 
 def _candidates(source: Source, argument: str) -> list[InputTable]:
@@ -79,21 +94,18 @@ def _candidates(source: Source, argument: str) -> list[InputTable]:
 
 def _view(title: str, table: InputTable, inspection: Inspection | None) -> TableView:
     rows = table.cells.header.rows
-    if not rows:
-        header = "There is no header row."
-    elif len(rows) == 1:
-        header = f"The header is row {rows.stop}."
-    else:
-        header = f"The header is rows {rows.start + 1} to {rows.stop}."
-    facts = [f"{header} Below it: {counted(len(table), 'row')} of data."]
+    case = "none" if not rows else "row" if len(rows) == 1 else "rows"
+    facts = [say(f"batch.header.{case}", first=rows.start + 1, last=rows.stop, rows=len(table))]
     if table.title:
-        facts.append(f"Title and notes: {table.title[:200]}")
+        facts.append(say("batch.title", title=table.title[:200]))
     for each in table.left_out:
         numbers = listed([str(row) for row in each.rows[:1000]], 5)
-        facts.append(f"Left out ({each.reason}): {counted(len(each.rows), 'row')}: {numbers}.")
+        facts.append(
+            say("batch.left_out", reason=each.reason, rows=len(each.rows), numbers=numbers)
+        )
     headings = list(table.cells)
     if len(headings) > _SHOWN_COLUMNS:
-        facts.append(f"Only the first {_SHOWN_COLUMNS} of {len(headings):,} columns are listed.")
+        facts.append(say("batch.columns_cut", shown=_SHOWN_COLUMNS, columns=len(headings)))
     sample = table.take(np.arange(min(len(table), _SAMPLED_ROWS)))
     roles = {h: each.name for each in table.fields[::-1] for h in table.candidates(each)}
     roles |= inspection.roles if inspection else {}
@@ -101,7 +113,7 @@ def _view(title: str, table: InputTable, inspection: Inspection | None) -> Table
         [
             column_letters(table.cells.indexes[heading]),
             table.cells.text(heading),
-            roles.get(heading, "no role"),
+            roles.get(heading, say("batch.no_role")),
             _unit(table, heading),
             _first_values(sample, heading),
         ]
@@ -115,7 +127,7 @@ def _unit(table: InputTable, heading: str) -> str:
         return own.name
     stated = [unit.name for unit in units_of_title(table.title) if unit.is_fraction]
     if table.is_fraction(heading):
-        return f"{listed(stated)}, by the title" if stated else "decimal"
+        return say("batch.unit_by_title", units=listed(stated)) if stated else "decimal"
     return ""
 
 
@@ -123,6 +135,6 @@ def _first_values(sample: InputTable, heading: str) -> str:
     try:
         cells = sample.cells[heading]
     except RatingDeskError:
-        return "formulas without values"
+        return say("batch.uncalculated")
     texts = list(dict.fromkeys(as_text(cell)[:20] for cell in cells if cell is not None))
     return ", ".join(texts[:_SHOWN_VALUES])

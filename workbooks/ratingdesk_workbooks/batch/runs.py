@@ -2,57 +2,58 @@
 
 import re
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.reading.values import name_key
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.batch.report import report_bytes
+from ratingdesk_workbooks.batch.record import RECORD_SHEET, RunRecord, read_record, with_record
 from ratingdesk_workbooks.batch.saving import check_destination, free_path, save
 from ratingdesk_workbooks.batch.source import BatchTemplate, Options, Progress, Source, open_book
 from ratingdesk_workbooks.files import SUFFIXES, Book, read_book
-from ratingdesk_workbooks.kit.live import template_bytes
-from ratingdesk_workbooks.kit.record import RECORD_SHEET, RunRecord, read_record
-from ratingdesk_workbooks.kit.results import Results
-from ratingdesk_workbooks.kit.settings_sheet import read_settings_sheet
+from ratingdesk_workbooks.render.live.settings_sheet import read_settings_sheet
+from ratingdesk_workbooks.render.live.template import template_bytes
+from ratingdesk_workbooks.render.xlsx.report import report_bytes
+from ratingdesk_workbooks.report.report import Report
 
+RENDERERS: Mapping[str, Callable[[Report, datetime], bytes]] = {".xlsx": report_bytes}
+"""What draws a report, by the ending of its file."""
 _REPORT_STEM = re.compile(r".*-report(?: \(\d+\))?")
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A finished analysis, from which the report can be written."""
+    """A finished analysis, whose report can be saved."""
 
     source: Source
-    results: Results
-    remarks: Sequence[str]
+    report: Report
     previous: RunRecord | None
+    inputs: Sequence[Path]
+    """Every file that was read."""
 
-    def report_bytes(self) -> bytes:
-        return report_bytes(self.source, self.results, self.remarks, self.previous)
+    def save(self, path: Path, *, overwrite: bool = False, renumber: bool = False) -> Path:
+        check_destination(free_path(path) if renumber else path, overwrite, self.inputs, RENDERERS)
+        now = datetime.now(UTC)
+        report = with_record(self.report, self.source, now, self.previous)
+        data = RENDERERS[path.suffix.lower()](report, now)
+        return save(data, path, overwrite=overwrite, renumber=renumber)
 
 
 @dataclass(frozen=True)
 class SavedReport:
-    """A report that has been saved, and what a host shows of it."""
-
     path: Path
-    notes: Sequence[str]
-    findings: Sequence[tuple[str, str]]
-    """The status and the sentence of each row of the summary, without repeats."""
-
-    @property
-    def lines(self) -> list[str]:
-        return [*self.notes, *(f"{status}: {sentence}" for status, sentence in self.findings)]
+    report: Report
 
 
-def write_template(template: BatchTemplate, path: Path, *, overwrite: bool = False) -> Path:
-    check_destination(path, overwrite)
-    return save(template_bytes(template), path, overwrite=overwrite)
+def write_template(
+    template: BatchTemplate, path: Path, *, overwrite: bool = False, renumber: bool = False
+) -> Path:
+    check_destination(path, overwrite or renumber)
+    return save(template_bytes(template), path, overwrite=overwrite, renumber=renumber)
 
 
 def report_name(name: str, file: str) -> str:
@@ -69,26 +70,31 @@ def run_file(
     options: Options | None = None,
     display_name: str | None = None,
     overwrite: bool = False,
+    renumber: bool = False,
     progress: Progress = lambda step: None,
     remarks: Sequence[str] = (),
 ) -> SavedReport:
-    """Write the report on a file, which is never changed. `display_name` is what to call the file."""
+    """Write the report on a file. `display_name` is what to call the file.
+
+    With `renumber`, an `output` that is taken by the time of writing gets the next free number.
+    """
     options = options or Options()
-    refuse_an_input(output, [file, *options.files.values()])
-    check_destination(output, overwrite)
+    inputs = _inputs(template, file, options)
+    check_destination(free_path(output) if renumber else output, overwrite, inputs, RENDERERS)
     run = analyse(
         template, file, options, display_name=display_name, progress=progress, remarks=remarks
     )
-    progress("Writing the report")
-    save(run.report_bytes(), output, overwrite=overwrite)
-    summary = run.results.blocks["summary"]
-    findings = list(dict.fromkeys((row[1], row[-1]) for row in summary.rows))
-    return SavedReport(output, [*summary.notes, *run.remarks], findings)
+    progress(say("batch.writing"))
+    return SavedReport(run.save(output, overwrite=overwrite, renumber=renumber), run.report)
 
 
-def refuse_an_input(output: Path, inputs: Iterable[Path]) -> None:
-    if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
-        raise InputError(f"{output} is the input, which is never changed. Name another file.")
+def _inputs(template: BatchTemplate, data: Path | Book, options: Options) -> list[Path]:
+    """Every file that a run reads, whichever option names it."""
+    further = [path for name, path in options.files.items() if name not in options.books]
+    paths = [each for each in (data, options.previous, *further) if isinstance(each, Path)]
+    if isinstance(data, Path) and data.is_dir() and template.pools_folder(options):
+        paths += files_in(data)
+    return [each.resolve() for each in paths]
 
 
 def open_source(
@@ -107,16 +113,18 @@ def open_source(
         others = [each.resolve() for each in options.files.values()]
         files = [each for each in files_in(data) if each.resolve() not in others]
         if not files:
-            raise InputError(f"{data} holds no file other than those that --table names.")
+            raise InputError(say("batch.only_further_tables", folder=data))
         pooled = [open_book(each, options, progress=progress) for each in files]
         book = pooled[0]
     else:
         book = open_book(data, options, display_name, progress)
     if RECORD_SHEET in book.sheets:
-        raise InputError(f"{book.path.name} is a report. Run {template.name} on the data instead.")
+        raise InputError(say("batch.input_is_report", file=book.path.name, review=template.name))
     if previous and read_settings_sheet(book) is None:  # a template has its own settings
         options = replace(
             options,
+            inherited=_overruled(previous.settings, options.settings).keys()
+            - options.settings.keys(),
             settings=_overruled(previous.settings, options.settings),
             columns=_overruled(previous.columns, options.columns),
             units=_overruled(previous.units, options.units),
@@ -142,48 +150,44 @@ def analyse(
 ) -> Run:
     try:
         source, previous = open_source(template, data, options, display_name, progress)
-        results = template.analyse(source)
+        report = Report.of(template, template.analyse(source), source.policy)
     except MemoryError:
-        raise InputError("There is not enough memory for this data. Split it.") from None
-    return Run(source, results, [*remarks, *input_remarks(source)], previous)
+        raise InputError(say("batch.out_of_memory")) from None
+    report = replace(report, notes=[*report.notes, *remarks, *input_remarks(source)])
+    return Run(source, report, previous, _inputs(template, data, options))
 
 
 def input_remarks(source: Source) -> list[str]:
     """What was read, and what was passed over, so that nothing is in silence."""
-    remarks = []
+    remarks, book = list[str](), source.book
     if skipped := sum(len(each.rows) for each in source.left_out):
-        remarks.append(f"Passed over as blank, headings or totals: {counted(skipped, 'row')}.")
+        remarks.append(say("batch.passed_over", rows=skipped))
     tables = source.tables.values()
     if labels := [
         h for t in tables for h, at in t.cells.indexes.items() if at in t.cells.label_rows
     ]:
-        remarks.append(
-            f"Read as a pivot table, whose labels hold for the rows below: {listed(labels)}."
-        )
+        remarks.append(say("batch.pivot_table", headings=listed(labels)))
     if unused := source.unused_sheets():
-        names = [f"{sheet} (hidden)" if sheet in source.book.hidden else sheet for sheet in unused]
-        remarks.append(f"Sheets that are not used: {listed(names, 8)}.")
-    book = source.book
+        names = [say("batch.hidden", sheet=s) if s in book.hidden else s for s in unused]
+        remarks.append(say("batch.unused_sheets", sheets=listed(names, 8)))
     if source.pooled:
-        return [
-            *remarks,
-            f"Input: {counted(len(source.pooled), 'file')} in {book.path.resolve().parent.name}",
-        ]
+        folder = book.path.resolve().parent.name
+        return [*remarks, say("batch.input_folder", files=len(source.pooled), folder=folder)]
     # A file does not name its code page, and another one could decode too.
     if book.encoding in ("cp949", "cp1252") and not source.options.encoding:
-        return [*remarks, f"Input: {book.path.name}, read as {book.encoding}"]
-    return [*remarks, f"Input: {book.path.name}"]
+        return [*remarks, say("batch.input_read_as", file=book.path.name, encoding=book.encoding)]
+    return [*remarks, say("batch.input", file=book.path.name)]
 
 
 def run_example(
     template: BatchTemplate, folder: Path, progress: Progress = lambda step: None
 ) -> SavedReport:
     """The report on a template's example data, under a name that is free."""
-    output = free_path(folder / f"demo-{template.file_name}")
-    progress("Preparing the example")
+    output, remarks = folder / f"demo-{template.file_name}", [template.example_note]
+    progress(say("batch.preparing_example"))
     with tempfile.TemporaryDirectory() as scratch:
         file = write_template(template, Path(scratch, template.file_name))
-        return run_file(template, file, output, progress=progress, remarks=[template.example_note])
+        return run_file(template, file, output, renumber=True, progress=progress, remarks=remarks)
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -195,5 +199,5 @@ def files_in(folder: Path) -> list[Path]:
         if not path.name.startswith(("~$", ".")) and not _REPORT_STEM.fullmatch(path.stem)
     ]
     if not files:
-        raise InputError(f"{folder} holds no file that ends in {', '.join(SUFFIXES)}.")
+        raise InputError(say("batch.empty_folder", folder=folder, endings=", ".join(SUFFIXES)))
     return files

@@ -1,12 +1,15 @@
 """The input of a batch run: a filled-in template, or a plain file with the user's options."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, using
+from ratingdesk_udfs import remedies
+from ratingdesk_udfs.plan.questions import Asked
 from ratingdesk_udfs.reading.dates import counts_from_1904
 from ratingdesk_udfs.reading.finding import Choices, checked
 from ratingdesk_udfs.reading.ranges import read_cell
@@ -15,14 +18,12 @@ from ratingdesk_udfs.reading.values import is_blank, name_key, suggestion
 from ratingdesk_udfs.reading.vocabulary import Field
 from ratingdesk_workbooks.files import Book, find_table, read_book
 from ratingdesk_workbooks.files.table import table_on
-from ratingdesk_workbooks.kit.live import KIT_SHEETS
-from ratingdesk_workbooks.kit.parts import Template
-from ratingdesk_workbooks.kit.results import Results
-from ratingdesk_workbooks.kit.settings import read_settings
-from ratingdesk_workbooks.kit.settings_sheet import (
-    StoredSettings,
-    read_settings_sheet,
-)
+from ratingdesk_workbooks.render.live.settings_sheet import StoredSettings, read_settings_sheet
+from ratingdesk_workbooks.render.live.template import COMMON_SHEETS
+from ratingdesk_workbooks.report.released import format_from, policy_of
+from ratingdesk_workbooks.report.results import Results
+from ratingdesk_workbooks.report.settings import ACCEPT
+from ratingdesk_workbooks.report.template import Template
 
 Progress = Callable[[str], None]
 
@@ -47,6 +48,10 @@ class Options:
     """The year from which a file's day numbers count."""
     books: Mapping[str, Book] = field(default_factory=dict)
     """Those of `files` that are in memory already, such as data frames."""
+    accept: Sequence[str] = ()
+    """The keys of questions to accept, besides those in the setting `accept`."""
+    inherited: Collection[str] = ()
+    """Those of `settings` that the user did not give now, but last year."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +62,7 @@ class Inspection:
     roles: Mapping[str, str] = field(default_factory=dict)
     """What each column of the main table is used as, or why it is not used, by heading."""
     notes: Sequence[str] = ()
-    doubts: Sequence[str] = ()
-    """Each with the option that settles it."""
+    questions: Sequence[Asked] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,20 +109,26 @@ class Source:
         prefixes = [name.partition(".")[0] for name in options.columns if "." in name]
         for name in {*options.files, *prefixes} - set(further):
             advice = suggestion(name, further) if further else ""
-            raise InputError(f'{template.name} has no further table "{name}". {advice}'.strip())
+            raise InputError(
+                say("batch.no_such_table", review=template.name, name=name, advice=advice)
+            )
 
     @cached_property
     def _stored(self) -> StoredSettings | None:
         stored, file = read_settings_sheet(self.book), self.book.path.name
         if stored and stored.template != self.template.name:
             raise InputError(
-                f'{file} is the template of "{stored.template}", not of "{self.template.name}". '
-                f"Run ratingdesk {stored.template} on it."
+                say(
+                    "batch.other_template",
+                    file=file,
+                    found=stored.template,
+                    wanted=self.template.name,
+                )
             )
-        if stored and stored.version not in map(str, range(1, self.template.version + 1)):
+        known = self.template.version
+        if stored and stored.version not in map(str, range(1, known + 1)):
             raise InputError(
-                f"{file} has format version {stored.version}, and this ratingdesk reads up "
-                f"to {self.template.version}. Install a newer ratingdesk."
+                say("batch.newer_file", file=file, version=stored.version, known=known)
             )
         return stored
 
@@ -126,36 +136,34 @@ class Source:
     def is_template(self) -> bool:
         return self._stored is not None
 
-    @property
-    def version(self) -> int | None:
-        """The format version of a filled-in template; None for a plain file."""
-        return int(self._stored.version) if self._stored else None
-
     @cached_property
-    def settings(self) -> dict[str, Any]:
-        """The defaults, then the template's cells, then the command line."""
+    def policy(self) -> Any:
+        """The review's `Policy`: the defaults, then the template's cells, then the options."""
+        kind, stored = self.template.policy, self._stored
         overridden = set(map(name_key, self.options.settings))
-        rows = self._stored.rows if self._stored else []
         # Blank rows stand in for the others, so that a message counts rows as the sheet does.
+        rows = stored.rows if stored else []
         cells = [[None, None] if name_key(row[0]) in overridden else row for row in rows]
-        date_system = counts_from_1904.set(self.book.counts_from_1904)
-        try:
-            settings = read_settings(self.template.settings, cells)
-        finally:
-            counts_from_1904.reset(date_system)
+        with using(counts_from_1904, self.book.counts_from_1904):
+            given = kind.read(cells)
         for name, typed in self.options.settings.items():
-            settings |= self._typed_setting(name, typed)
-        return settings
+            given |= self._typed_setting(name, typed)
+        if self.options.accept:
+            keys = ", ".join([given.get("accept") or "", *self.options.accept])
+            given["accept"] = read_cell(str(remedies.option("accept")), keys, ACCEPT.kind.parse)
+        released = stored and format_from(self.template.name, int(stored.version), given)
+        return policy_of(self.template, given, released, inherited=self.options.inherited)
 
     def _typed_setting(self, name: str, typed: Any) -> dict[str, Any]:
-        known = {name_key(setting.name): setting for setting in self.template.settings}
+        known = {name_key(setting.name): setting for setting in self.template.policy.settings}
         if name_key(name) not in known:
             advice = suggestion(name, [setting.name for setting in known.values()])
-            raise InputError(f"--set {name}: there is no such setting. {advice}")
+            raise InputError(say("batch.no_such_setting", name=name, advice=advice))
         setting = known[name_key(name)]
         if is_blank(typed):
             return {setting.name: setting.default}
-        return {setting.name: read_cell(f"--set {name}", typed, setting.kind.parse)}
+        place = say("batch.setting_place", name=name)
+        return {setting.name: read_cell(place, typed, setting.kind.parse)}
 
     @property
     def places(self) -> dict[str, str]:
@@ -173,15 +181,16 @@ class Source:
     def table(
         self,
         argument: str,
-        fields: Sequence[Field],
+        fields: Sequence[Field] | None = None,
         is_side_table: Callable[[InputTable], bool] = lambda table: False,
     ) -> InputTable | None:
         """An input's table: None if its sheet is empty, or if a further table is not given.
 
         In a plain workbook the main table is on the only sheet that suits, those that
-        `is_side_table` tells aside.
+        `is_side_table` tells aside. `fields` replace those that the input declares.
         """
         wanted = next(each for each in self.template.inputs if each.argument == argument)
+        fields = wanted.fields if fields is None else fields
         is_main = wanted is self.template.inputs[0]
         book, choices = self.book, self.choices(argument)
         self.sought[argument] = fields
@@ -252,7 +261,7 @@ class Source:
     def unused_sheets(self) -> list[str]:
         """The main file's filled sheets that no table came from, other than a template's own."""
         book, used = self.book, set(self.places.values())
-        own = {each.name for each in self.template.sheets} | set(KIT_SHEETS)
+        own = {each.name for each in self.template.chapters if each.live} | COMMON_SHEETS
         own |= {each.sheet for each in self.template.inputs}
         own = own | book.hidden if self.is_template else set()
         unused = [s for s in book.sheets if book.place(s) not in used and s not in own]
@@ -270,17 +279,19 @@ def open_book(
     display_name: str | None = None,
     progress: Progress = lambda step: None,
 ) -> Book:
-    """`display_name` is what messages call a file that is a copy of the user's."""
-    step = f"Reading {display_name or path.name}"
-    progress(step)
+    """The cells of a file. `display_name` is what messages call it, if it is a copy of the user's."""
+    name = display_name or path.name
+    progress(say("batch.reading", file=name))
     try:
         book = read_book(
             path,
             encoding=options.encoding,
             decimal=options.decimal,
             days_from=options.days_from,
-            progress=lambda share: progress(f"{step}: {share:.0%}"),
+            progress=lambda share: progress(say("batch.reading_share", file=name, share=share)),
         )
     except InputError as failure:
-        raise InputError(str(failure).replace(path.name, display_name or path.name)) from None
+        if name == path.name:
+            raise
+        raise InputError(failure.message.replace(path.name, name)) from None
     return replace(book, path=Path(display_name)) if display_name else book

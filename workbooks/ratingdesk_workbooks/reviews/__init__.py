@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, NamedTuple
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 if TYPE_CHECKING:
     from ratingdesk_workbooks.batch.source import BatchTemplate
@@ -36,5 +37,5 @@ TEMPLATES = {
 
 def load_template(name: str) -> "BatchTemplate":
     if name not in TEMPLATES:
-        raise InputError(f'There is no template "{name}". Use one of: {", ".join(TEMPLATES)}.')
+        raise InputError(say("batch.no_such_template", name=name, names=", ".join(TEMPLATES)))
     return importlib.import_module(f"{__name__}.{TEMPLATES[name].folder}.template").TEMPLATE

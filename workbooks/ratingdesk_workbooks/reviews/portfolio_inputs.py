@@ -1,22 +1,23 @@
 """The tables from which a portfolio is read: their sheets in a template, and their place in a file."""
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
+from ratingdesk_udfs import remedies
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.portfolio import beside
 from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.roles import FIELDS, identifiers_in
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_workbooks.batch.source import Inspection, Source
-from ratingdesk_workbooks.kit.parts import DATE, LABEL, Input, InputColumn, Style
+from ratingdesk_workbooks.report.columns import DATE, LABEL, PLAIN
+from ratingdesk_workbooks.report.template import Input, InputColumn
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
 from ratingdesk_workbooks.reviews.reconciliation import column_use, reconciliation_sentence
-
-__all__ = ["DEFAULTS", "FIELDS", "MASTER_SCALE", "inspect_portfolio", "main_table", "side_tables"]
 
 DEFAULTS = Input(
     beside.DEFAULTS,
     "Defaults",
+    FIELDS,
     (
         InputColumn("ID", "The obligor, as in the sheet Data."),
         InputColumn("Default date", "The day on which it defaulted.", DATE),
@@ -26,9 +27,10 @@ DEFAULTS = Input(
 MASTER_SCALE = Input(
     beside.MASTER_SCALE,
     "Master scale",
+    FIELDS,
     (
         InputColumn("Grade", "Each grade of the data.", LABEL),
-        InputColumn("PD", "Its one-year PD, as a decimal.", Style(), PROBABILITY),
+        InputColumn("PD", "Its one-year PD, as a decimal.", PLAIN, PROBABILITY),
     ),
     span=20,
 )
@@ -47,7 +49,7 @@ def side_tables(source: Source) -> tuple[InputTable | None, InputTable | None]:
     found among a plain workbook's other sheets by their cells."""
     data = main_table(source)
     found = {
-        kind: source.table(kind, FIELDS)
+        kind: source.table(kind)
         for kind in (beside.DEFAULTS, beside.MASTER_SCALE)
         if source.is_template or kind in source.options.files
     }
@@ -63,15 +65,15 @@ def side_tables(source: Source) -> tuple[InputTable | None, InputTable | None]:
             continue
         if kind == beside.DATES:
             if data and beside.DEFAULTS not in found and source.options.sheet is None:
+                use = remedies.use_table(beside.DEFAULTS, sheets[0])
+                alone = remedies.use_sheet(data.cells.sheet.name)
                 raise InputError(
-                    f"{tables[0].name} holds dates for some of the obligors. If these are their "
-                    f'defaults, name the sheet Defaults or give --table defaults="{sheets[0]}". If '
-                    f'not, give --sheet "{data.cells.sheet.name}" to use the ratings alone.'
+                    say("reviews.dates_beside", place=tables[0].name, use=use, alone=alone)
                 )
         elif len(tables) > 1:
+            remedy = remedies.use_table(kind, sheets[0])
             raise InputError(
-                f"The sheets {listed(sheets, 10)} could each be the table {kind}. Choose one with "
-                f'--table {kind}="{sheets[0]}", or join them in one sheet.'
+                say("reviews.rival_sheets", sheets=listed(sheets, 10), name=kind, remedy=remedy)
             )
         else:
             found[kind] = source.read(kind, source.book, sheets[0], FIELDS)
@@ -82,10 +84,10 @@ def inspect_portfolio(source: Source) -> Inspection:
     """How the file would be read, for `ratingdesk inspect`."""
     data = main_table(source)
     if data is None:
-        return Inspection(notes=["The sheet of data is empty."])
+        return Inspection(notes=[say("reviews.empty_sheet")])
     defaults, scale = side_tables(source)
-    rules = rules_from(source.settings)
+    rules = rules_from(source.policy)
     portfolio = read_portfolio(data, rules, defaults=defaults, master_scale=scale)
     roles = {use.heading: column_use(use) for use in portfolio.columns if use.source == data.name}
     notes = [*portfolio.notes, reconciliation_sentence(portfolio)]
-    return Inspection(portfolio.layout.value, roles, notes, list(map(str, portfolio.doubts)))
+    return Inspection(portfolio.layout.described, roles, notes, portfolio.questions)

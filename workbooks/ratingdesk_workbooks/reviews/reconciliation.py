@@ -1,77 +1,85 @@
-"""The sheet that leads from the rows and defaults in the file to the obligors and defaults tested."""
+"""The chapters that lead from the rows and defaults in the file to the obligors and defaults tested."""
 
 from typing import Any
 
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.record import ColumnUse, Portfolio
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.parts import COUNT, SENTENCE, TEXT, Block, SheetLayout, Style
+from ratingdesk_workbooks.report.chapters import Block, Chapter
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    SENTENCE,
+    TEXT,
+    Column,
+    Figures,
+    Style,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section
 
 _TESTED = "Tested"
-_CHANGE = Style('+#,##0;-#,##0;"–"')
-_STEP_STYLES = (TEXT, _CHANGE, _CHANGE, COUNT, COUNT)
-
-RECONCILIATION = SheetLayout(
-    "Reconciliation",
-    "From the file to the tests",
-    (62, 13),
-    (Block("reconciliation", "Rows and defaults", _STEP_STYLES, 36, bold=_TESTED),),
-    landscape=False,
+_CHANGES = columns(Style('+#,##0;-#,##0;"–"'), "Rows", "Defaults")
+_STEPS = Block(
+    "reconciliation",
+    "Rows and defaults",
+    (Column("Step", TEXT), *_CHANGES, *columns(COUNT, "Rows left", "Defaults left")),
+    36,
+    bold=_TESTED,
 )
-COLUMNS = SheetLayout(
-    "Columns",
-    "How the columns were read",
-    (36, 78),
-    (Block("columns", "Columns", (TEXT, SENTENCE), 50),),
-    landscape=False,
-    printed=False,
-)
+_USES = Block("columns", "Columns", (Column("Column", TEXT), Column("Read as", SENTENCE)), 50)
+
+RECONCILIATION = Chapter("Reconciliation", "From the file to the tests", (62, 13), [_STEPS], False)
+COLUMNS = Chapter("Columns", "How the columns were read", (36, 78), [_USES], False, printed=False)
 
 
-def reconciliation_blocks(portfolio: Portfolio) -> dict[str, Table]:
+def reconciliation(portfolio: Portfolio) -> Section:
+    """The tables of the chapters Reconciliation and Columns."""
     account = portfolio.reconciliation
     rows, defaults = float(account.rows), account.defaults
     lines: list[list[Any]] = [["In the file", None, None, rows, defaults]]
     for step in account.steps:
         rows, defaults = rows + step.rows, defaults + step.defaults
-        lines.append(
-            [step.reason[0].upper() + step.reason[1:], step.rows, step.defaults, rows, defaults]
-        )
+        reason = say("reviews.step", reason=step.reason)
+        lines.append([reason, step.rows, step.defaults, rows, defaults])
     tested = portfolio.tested
     lines.append([_TESTED, None, None, tested.obligors.sum(), tested.defaults.sum()])
-    notes = [f"{portfolio.source} is read as {portfolio.layout.value}.", *portfolio.notes]
-    header = ("Step", "Rows", "Defaults", "Rows left", "Defaults left")
-    return {
-        "reconciliation": Table(header, lines, [" ".join(notes), *map(str, portfolio.doubts)]),
-        "columns": _columns(portfolio),
-    }
+    note = sentences(layout_sentence(portfolio), *portfolio.notes)
+    return Section(tables=[_STEPS.table(lines, [note]), _columns(portfolio)])
 
 
-def _columns(portfolio: Portfolio) -> Table:
+def _columns(portfolio: Portfolio) -> Figures:
     """The columns in use, and those with a remark. The others are named in a note."""
-    shown = [use for use in portfolio.columns if use.role or use.remark]
     rows = [
         [
-            use.heading + (f" (in {use.source})" if use.source != portfolio.source else ""),
+            use.heading
+            if use.source == portfolio.source
+            else say("reviews.column_in", heading=use.heading, source=use.source),
             column_use(use),
         ]
-        for use in shown
+        for use in portfolio.columns
+        if use.role or use.remark
     ]
-    others = [use.heading for use in portfolio.columns if not (use.role or use.remark)]
-    return Table(("Column", "Read as"), rows, [f"Not used: {', '.join(others)}."] if others else [])
+    others = ", ".join(use.heading for use in portfolio.columns if not (use.role or use.remark))
+    return _USES.table(rows, [say("reviews.unused", headings=others)] if others else [])
 
 
 def column_use(use: ColumnUse) -> str:
     """The column's role and unit, with any remark."""
-    role = use.role or "not used"
-    text = f"{role}, in {use.unit}" if use.unit not in ("", "decimal") else role
-    return f"{text}. {use.remark}" if use.remark else text
+    text = use.role or say("reviews.not_used")
+    if use.unit not in ("", "decimal"):
+        text = say("reviews.role_in_unit", role=text, unit=use.unit)
+    return say("reviews.use_with_remark", use=text, remark=use.remark) if use.remark else text
+
+
+def layout_sentence(portfolio: Portfolio) -> str:
+    return say("reviews.read_as", source=portfolio.source, layout=portfolio.layout.described)
 
 
 def reconciliation_sentence(portfolio: Portfolio) -> str:
-    account, unit = portfolio.reconciliation, "obligor-year" if portfolio.years[1:] else "obligor"
-    return (
-        f"{counted(account.rows, 'row')} with {counted(account.defaults, 'default')} give "
-        f"{counted(account.obligors_tested, unit)} with "
-        f"{counted(account.defaults_tested, 'default')} to test."
+    account = portfolio.reconciliation
+    return say(
+        "reviews.tested_years" if portfolio.years[1:] else "reviews.tested",
+        rows=account.rows,
+        defaults=account.defaults,
+        obligors=account.obligors_tested,
+        tested=account.defaults_tested,
     )

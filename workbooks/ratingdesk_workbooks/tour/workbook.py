@@ -11,7 +11,7 @@ from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.formulas import evaluate
 from ratingdesk_udfs.guide import jobs
 from ratingdesk_udfs.reading.ranges import Grid, is_note
-from ratingdesk_workbooks.kit.canvas import (
+from ratingdesk_workbooks.render.xlsx.canvas import (
     GREY,
     HEADER,
     INPUT,
@@ -24,9 +24,9 @@ from ratingdesk_workbooks.kit.canvas import (
     Canvas,
     write_cell,
 )
-from ratingdesk_workbooks.kit.page import LINE, Page, leave_unprinted, paper_width, span
-from ratingdesk_workbooks.kit.parts import DATE, SENTENCE, TEXT, Style
-from ratingdesk_workbooks.kit.text import cell_width, line_count
+from ratingdesk_workbooks.render.xlsx.page import LINE, Page, leave_unprinted, paper_width, span
+from ratingdesk_workbooks.render.xlsx.text import cell_width, line_count
+from ratingdesk_workbooks.report.columns import DATE, SENTENCE, TEXT, Style
 from ratingdesk_workbooks.tour.route import ROUTE, Stop, Subject
 from ratingdesk_workbooks.tour.samples import Sample, samples
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from ratingdesk_workbooks.kit.parts import Style
+from ratingdesk_workbooks.report.columns import Style
 
 NAVY = "#1F3864"
 GREY = "#595959"

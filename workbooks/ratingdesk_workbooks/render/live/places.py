@@ -1,7 +1,7 @@
-"""The plan of a template's working sheet: where its one formula is to put each block.
+"""The places on a template's working sheet: where its one formula is to put each block.
 
-The plan is a text in a cell of the template, such as `summary|table|A1:E16; roc|table|F1:H62`.
-So the workbook says what it wants, and a later release fills an old workbook's layout unchanged.
+They are a text in a cell of the template, such as `version|3; summary|table|A1:E16`. So the
+workbook says what it wants, and a later release fills an old workbook's layout unchanged.
 """
 
 import re
@@ -13,12 +13,12 @@ from textwrap import shorten
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.ranges import Grid, column_index
 from ratingdesk_udfs.reading.values import as_text
 from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.blocks import (
-    FAILED,
+from ratingdesk_workbooks.render.cells import (
     LONGEST_TEXT,
     block_notes,
     fixed_cells,
@@ -26,20 +26,22 @@ from ratingdesk_workbooks.kit.blocks import (
     padded,
     split_headline,
 )
-from ratingdesk_workbooks.kit.results import Results, unavailable
-from ratingdesk_workbooks.kit.text import wrap
+from ratingdesk_workbooks.render.xlsx.text import wrap
+from ratingdesk_workbooks.report.chapters import FINDINGS
+from ratingdesk_workbooks.report.report import Report
+from ratingdesk_workbooks.report.template import Template
 
 SEPARATOR = "|"
 MORE_NOTES = "More notes"
 ALARM_MARK = "\N{NO-BREAK SPACE}"
 """Ends each line of a warning, unseen, so that a sheet can colour it."""
-_CONTINUED = f"… The notes go on in the sheet {MORE_NOTES}.{ALARM_MARK}"
-SEE_MORE_NOTES = f" … (see {MORE_NOTES})"
 _MORE_LETTERS = 150
 _HEADLINE_LETTERS = 0.72  # of a line of notes, whose type is smaller
 _AXIS_LETTERS = 44  # more than these overlap, so every other label steps down
 _LOWER_LINE = "\N{NO-BREAK SPACE}\n"
 _MOST_CELLS = 2_000_000
+_STAMP = re.compile(r"version\|([1-9]\d{0,3}); ")
+_LAST_WITHOUT_STAMP = {"default-study": 1}  # 2 for the others
 _ENTRY = re.compile(
     r"([^|]*)\|([a-z]+)\|([A-Z]{1,3})([1-9]\d*):([A-Z]{1,3})([1-9]\d*)((?:\|[1-9]\d*)*)"
 )
@@ -65,7 +67,7 @@ _DETAILS = {Part.NOTES: 3, Part.HEADLINE: 3, Part.LABELLED: 1, Part.FINDINGS: 2}
 
 @dataclass(frozen=True)
 class Place:
-    """One entry of the plan."""
+    """Where one part of a block goes."""
 
     block: str
     part: Part
@@ -83,11 +85,17 @@ class Place:
         return SEPARATOR.join([self.block, self.part, f"{first}:{last}", *map(str, self.details)])
 
 
-def plan_text(places: Sequence[Place]) -> str:
-    return "; ".join(map(str, places))
+def places_text(places: Sequence[Place], version: int) -> str:
+    return "; ".join([f"version{SEPARATOR}{version}", *map(str, places)])
 
 
-def read_plan(text: str) -> list[Place]:
+def read_places(text: str, template: Template) -> tuple[int, list[Place]]:
+    """The format version of the template in which this text stands, and its places."""
+    version = _LAST_WITHOUT_STAMP.get(template.name, 2)
+    if stamp := _STAMP.match(text):
+        version, text = int(stamp[1]), text[stamp.end() :]
+    if version > template.version:
+        raise InputError(say("render.newer_template", version=version, known=template.version))
     places = []
     for entry in text.split("; "):
         found = _ENTRY.fullmatch(entry)
@@ -102,37 +110,34 @@ def read_plan(text: str) -> list[Place]:
     height, width = _extent(places)
     if height * width > _MOST_CELLS:
         raise _damaged(text[:40])
-    return places
+    return version, places
 
 
 def _damaged(entry: str) -> InputError:
-    return InputError(
-        f'The plan on the sheet Working is damaged at "{entry}". Undo the change to it, or paste '
-        "your data into a new template."
-    )
+    return InputError(say("render.places_damaged", entry=entry))
 
 
 def _extent(places: Sequence[Place]) -> tuple[int, int]:
     return max(p.top + p.height for p in places), max(p.left + p.width for p in places)
 
 
-def filled_plan(places: Sequence[Place], results: Results | CellError) -> Grid:
+def filled_places(places: Sequence[Place], report: Report | CellError) -> Grid:
     """The cells of the working sheet. If the analysis failed, every block's notes say so."""
     grid = padded([], *_extent(places))
     more: list[str] = []
     for place in sorted(places, key=lambda place: place.part is Part.MORE):
-        cells = _cells(place, _table(place, results), more)
+        cells = _cells(place, _table(place, report), more)
         for row, values in enumerate(padded(cells, place.height, place.width), place.top):
             grid[row][place.left : place.left + place.width] = values
     return grid
 
 
-def _table(place: Place, results: Results | CellError) -> Table:
-    if isinstance(results, Results):
-        return results.blocks.get(place.block) or unavailable("The data gives no such table.")
-    if place.block == "summary":
-        return Table(None, [], [FAILED, results.message])
-    return unavailable(f"{FAILED} The first sheet says why.")
+def _table(place: Place, report: Report | CellError) -> Table:
+    if isinstance(report, Report):
+        return report.tables.get(place.block) or Table(None, [], [say("report.no_such_table")])
+    if place.block == FINDINGS.name:
+        return Table(None, [], [say("render.failed"), report.message])
+    return Table(None, [], [say("render.failed_elsewhere")])
 
 
 def _cells(place: Place, table: Table, more: list[str]) -> Grid:
@@ -143,26 +148,27 @@ def _cells(place: Place, table: Table, more: list[str]) -> Grid:
     if place.part is Part.FINDINGS:
         return _findings(place, table, more)
     if place.part is Part.COVER:
-        reason = shorten(" ".join(["No chart here.", *table.notes[:1]]), 200, placeholder=" …")
+        reason = shorten(sentences(say("render.no_chart"), *table.notes[:1]), 200, placeholder=" …")
         return [[" "], [0]] if table.rows else [[reason], [1]]
     if place.part is Part.MORE:
         if len(more) > place.height:
-            more[place.height - 1] = "There are more notes than fit here. The report has them all."
+            more[place.height - 1] = str(say("render.more_notes"))
         return [[line] for line in more]
     lines = _note_lines(place, table)
     if len(lines) > place.height:
-        more += [f"On the table of {place.block}:", *lines[place.height - 1 :], ""]
-        lines[place.height - 1] = _CONTINUED
+        more += [str(say("render.notes_on", table=place.block)), *lines[place.height - 1 :], ""]
+        lines[place.height - 1] = say("render.continued", sheet=MORE_NOTES) + ALARM_MARK
     return [[line] for line in lines]
 
 
 def _findings(place: Place, table: Table, more: list[str]) -> Grid:
     (letters, most_lines), rows = place.details, []
+    pointer = f" {say('render.see_more', sheet=MORE_NOTES)}"
     for *cells, sentence in table.rows:
         if len(wrap(sentence, letters)) > most_lines or len(sentence) > LONGEST_TEXT:
             more += [*wrap(f"{cells[0]}: {sentence}", _MORE_LETTERS), ""]
-            room = min(most_lines * (letters - 6), LONGEST_TEXT) - len(SEE_MORE_NOTES)
-            sentence = wrap(sentence, room)[0] + SEE_MORE_NOTES
+            room = min(most_lines * (letters - 6), LONGEST_TEXT) - len(pointer)
+            sentence = wrap(sentence, room)[0] + pointer
         rows.append([*cells, sentence])
     return fixed_cells(Table(table.header, rows), place.height, place.width)
 

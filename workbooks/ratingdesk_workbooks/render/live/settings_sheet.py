@@ -1,15 +1,16 @@
 """The sheet Settings of a template: writing it, and reading it back from a filled-in file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.kinds.scalars import Choice, Day, Number, ScalarKind, YesOrNo
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.values import as_text
 from ratingdesk_workbooks.files import Book
-from ratingdesk_workbooks.kit.canvas import (
+from ratingdesk_workbooks.render.xlsx.canvas import (
     GREY,
     INPUT,
     INPUT_TAB,
@@ -19,10 +20,11 @@ from ratingdesk_workbooks.kit.canvas import (
     Canvas,
     write_cell,
 )
-from ratingdesk_workbooks.kit.page import LINE, Page
-from ratingdesk_workbooks.kit.parts import LABEL, SENTENCE, TEXT, Style, Template
-from ratingdesk_workbooks.kit.settings import Setting, grouped
-from ratingdesk_workbooks.kit.text import line_count
+from ratingdesk_workbooks.render.xlsx.page import LINE, Page
+from ratingdesk_workbooks.render.xlsx.text import line_count
+from ratingdesk_workbooks.report.columns import DATE, LABEL, SENTENCE, TEXT
+from ratingdesk_workbooks.report.settings import Setting
+from ratingdesk_workbooks.report.template import Template
 
 SETTINGS_SHEET = "Settings"
 NAME_LABEL, VERSION_LABEL = "Template", "Format version"
@@ -39,7 +41,7 @@ class StoredSettings:
     template: str
     version: str
     rows: Grid
-    """Names and values, for `read_settings`. Other rows are blank, so rows count as on the sheet."""
+    """Names and values, for `Policy.read`. Other rows are blank, so rows count as on the sheet."""
 
 
 def read_settings_sheet(book: Book) -> StoredSettings | None:
@@ -52,10 +54,8 @@ def read_settings_sheet(book: Book) -> StoredSettings | None:
     if NAME_LABEL not in labels or VERSION_LABEL not in labels:
         return None
     if HEADER[0] not in labels:
-        raise InputError(
-            f'{book.place(SETTINGS_SHEET)} has lost its heading "{HEADER[0]}". '
-            "Put it back above the names of the settings."
-        )
+        place = book.place(SETTINGS_SHEET)
+        raise InputError(say("render.settings_heading_lost", sheet=place, heading=HEADER[0]))
     top, end = labels.index(HEADER[0]), labels.index(NAME_LABEL)
     name, version = as_text(rows[end][1]), as_text(rows[labels.index(VERSION_LABEL)][1])
     # Version 1 has no labels, so its names stand in the first column.
@@ -65,21 +65,20 @@ def read_settings_sheet(book: Book) -> StoredSettings | None:
 
 
 def write_settings_sheet(canvas: Canvas, template: Template, values: Mapping[str, Any]) -> None:
-    page = Page(canvas, SETTINGS_SHEET, "How to use this workbook", _WIDTHS, landscape=False)
+    page = Page(canvas, SETTINGS_SHEET, say("render.how_to_use"), _WIDTHS, landscape=False)
     page.sheet.set_tab_color(INPUT_TAB)
     for number, step in enumerate(template.guide, start=1):
         page.paragraph(f"{number}.  {step}")
     page.paragraph(template.example_note, italic=True, font_color=GREY)
     page.add_row(8)
-    page.heading("Settings: change the shaded cells")
+    page.heading(say("render.change_settings"))
     page.repeated = page.row
     page.header(HEADER, (TEXT, TEXT, LABEL, TEXT))
     top = page.row
-    for group, settings in grouped(template.settings).items():
-        if group:
-            row = page.add_row(18)
-            page.merge(row, 0, 3, group, bold=True, font_color=NAVY, bg_color=TINT, indent=1)
-            page.keep_together(row, row + 2)
+    for group, settings in template.policy.grouped().items():
+        row = page.add_row(18)
+        page.merge(row, 0, 3, group, bold=True, font_color=NAVY, bg_color=TINT, indent=1)
+        page.keep_together(row, row + 2)
         for setting in settings:
             _write_setting(page, setting, values[setting.name])
     canvas.book.define_name(SETTINGS_RANGE, f"={SETTINGS_SHEET}!$B${top + 1}:$C${page.row}")
@@ -91,13 +90,13 @@ def write_settings_sheet(canvas: Canvas, template: Template, values: Mapping[str
             write_cell(page.sheet, row, column, cell, look)
 
 
-def _write_setting(page: Page, setting: Setting, value: Any) -> None:
+def _write_setting(page: Page, setting: Setting[Any], value: Any) -> None:
     canvas, sheet = page.canvas, page.sheet
-    lines = max(line_count(setting.caption, _WIDTHS[0]), line_count(setting.help, _WIDTHS[3]))
+    lines = max(line_count(setting.label, _WIDTHS[0]), line_count(setting.help, _WIDTHS[3]))
     row = page.add_row(LINE * lines + 5)
-    style = Style("yyyy-mm-dd", "center") if isinstance(setting.kind, Day) else LABEL
+    style = replace(DATE, align="center") if isinstance(setting.kind, Day) else LABEL
     name = canvas.format(TEXT, font_size=9, font_color=GREY, shrink=True, **UNDERLINED)
-    sheet.write_string(row, 0, setting.caption, canvas.format(SENTENCE, **UNDERLINED))
+    sheet.write_string(row, 0, setting.label, canvas.format(SENTENCE, **UNDERLINED))
     sheet.write_string(row, 1, setting.name, name)
     shown = setting.shown(value) if isinstance(value, bool) else value
     write_cell(sheet, row, 2, shown, canvas.format(style, shrink=True, **INPUT, **UNDERLINED))
@@ -122,5 +121,5 @@ def typing_rule(kind: ScalarKind | None) -> dict[str, Any] | None:
         "criteria": "between",
         "minimum": low,
         "maximum": high,
-        "error_message": f"The value {kind.complaint(0)}",
+        "error_message": str(kind.rule()),
     }

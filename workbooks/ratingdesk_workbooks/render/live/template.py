@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from ratingdesk_udfs.reading.ranges import Grid
-from ratingdesk_workbooks.kit.canvas import (
+from ratingdesk_workbooks.render.live.charts import LiveCharts
+from ratingdesk_workbooks.render.live.places import MORE_NOTES
+from ratingdesk_workbooks.render.live.settings_sheet import (
+    SETTINGS_SHEET,
+    typing_rule,
+    write_settings_sheet,
+)
+from ratingdesk_workbooks.render.live.sheets import LiveSheet, LiveSummary
+from ratingdesk_workbooks.render.live.working import WORKING_SHEET, Working
+from ratingdesk_workbooks.render.xlsx.canvas import (
     HEADER,
     INPUT,
     INPUT_TAB,
@@ -13,21 +22,12 @@ from ratingdesk_workbooks.kit.canvas import (
     Worksheet,
     write_cell,
 )
-from ratingdesk_workbooks.kit.charts import CHART_DATA
-from ratingdesk_workbooks.kit.contents import WORKING_SHEET
-from ratingdesk_workbooks.kit.page import leave_unprinted
-from ratingdesk_workbooks.kit.parts import TEXT, Input, Template
-from ratingdesk_workbooks.kit.plan import MORE_NOTES
-from ratingdesk_workbooks.kit.settings_sheet import (
-    SETTINGS_SHEET,
-    typing_rule,
-    write_settings_sheet,
-)
-from ratingdesk_workbooks.kit.sheets import Drawing, write_sheets
-from ratingdesk_workbooks.kit.summary_writer import SummaryWriter
-from ratingdesk_workbooks.kit.working import Working
+from ratingdesk_workbooks.render.xlsx.charts import CHART_DATA
+from ratingdesk_workbooks.render.xlsx.page import leave_unprinted
+from ratingdesk_workbooks.report.columns import TEXT
+from ratingdesk_workbooks.report.template import Input, Template
 
-KIT_SHEETS = frozenset({SETTINGS_SHEET, CHART_DATA, MORE_NOTES, WORKING_SHEET})
+COMMON_SHEETS = frozenset({SETTINGS_SHEET, CHART_DATA, MORE_NOTES, WORKING_SHEET})
 """The sheets that every template has, besides those that it declares."""
 _LAST_ROW = 1_048_575
 
@@ -44,17 +44,19 @@ def template_bytes(
         for each in template.inputs
     }
     given = {**template.example_settings, **(settings or {})}
-    values = {each.name: given.get(each.name, each.default) for each in template.settings}
+    values = {each.name: given.get(each.name, each.default) for each in template.policy.settings}
     working = Working(template, grids, [list(pair) for pair in values.items()])
     canvas = Canvas(template.title)
     canvas.mark_as_live()
-    drawing = Drawing.of(canvas, working)
-    SummaryWriter(drawing, template, template.sheets).write()
+    charts = LiveCharts(canvas, working)
+    summary, *others = (chapter for chapter in template.chapters if chapter.live)
+    LiveSummary(charts, summary, template.checks).write()
     write_settings_sheet(canvas, template, values)
     for each in template.inputs:
         _write_input(canvas, each, grids[each.argument])
-    write_sheets(drawing, template.sheets[1:])
-    drawing.charts.write()
+    for chapter in others:
+        LiveSheet(charts, chapter).write()
+    charts.write()
     working.write(canvas)
     return canvas.finish()
 

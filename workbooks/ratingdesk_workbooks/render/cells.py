@@ -1,17 +1,22 @@
-"""A table of the analysis as the cells and notes that a sheet shows."""
+"""A table of a report as the cells and notes that a reader sees."""
 
 from typing import Any
 
+from ratingdesk_engine.messages import Message, key_of, say, sentences
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.tables import Table, plain
-from ratingdesk_workbooks.kit.results import Points
+from ratingdesk_workbooks.report.columns import Figures
 
 UNDEFINED = "n/a"
-CUT, FAILED = "INCOMPLETE:", "Nothing is calculated."
-IN_DOUBT, ALSO_IN_DOUBT = "In doubt:", "Also in doubt:"
 LONGEST_TEXT = 255  # Excel refuses a longer text in an array
 _REASONS_SHOWN = 2
+_ALARMS = {
+    *("render.cut_rows", "render.cut_columns", "render.cut_both"),
+    *("render.failed", "render.failed_elsewhere"),
+    *("report.headline_in_doubt", "report.in_doubt", "report.also_in_doubt"),
+    "report.newer_tests_raised",
+}
 
 
 def block_cells(table: Table) -> Grid:
@@ -27,7 +32,7 @@ def block_cells(table: Table) -> Grid:
 def fixed_cells(table: Table, height: int | None, width: int | None) -> Grid:
     """The table's cells, padded or cut to fill an array. An array shows #N/A in surplus cells."""
     cells = block_cells(table)
-    if isinstance(table, Points) and table.rows and height:
+    if isinstance(table, Figures) and table.is_line and table.rows and height:
         cells += [cells[-1]] * (height - len(cells))
     return padded([list(map(_shortened, row)) for row in cells[:height]], height, width)
 
@@ -36,20 +41,23 @@ def block_notes(table: Table, height: int | None = None, width: int | None = Non
     """The table's notes, why its undefined cells are, and whether this room cuts it."""
     errors = (cell for row in table.rows for cell in map(plain, row) if isinstance(cell, CellError))
     reasons = list(dict.fromkeys(error.message for error in errors))
-    notes = [*table.notes, *(f"{UNDEFINED}: {reason}" for reason in reasons[:_REASONS_SHOWN])]
-    if len(reasons) > _REASONS_SHOWN:
-        notes[-1] += f" Other cells have {len(reasons) - _REASONS_SHOWN} further reason(s)."
+    shown = (say("render.undefined", word=UNDEFINED, reason=r) for r in reasons[:_REASONS_SHOWN])
+    notes = [*table.notes, *shown]
+    if (further := len(reasons) - _REASONS_SHOWN) > 0:
+        notes[-1] = sentences(notes[-1], say("render.further_reasons", count=further))
     return [*_cuts(block_cells(table), height, width), *notes] if height or width else notes
 
 
 def is_alarm(note: str) -> bool:
-    return note.startswith((CUT, FAILED, IN_DOUBT, ALSO_IN_DOUBT))
+    """Whether a note is a warning, which is drawn in red."""
+    return key_of(note) in _ALARMS
 
 
 def split_headline(notes: list[str]) -> list[str]:
-    """The notes with the first cut in two, if it goes on to give the reason of a doubt."""
-    counts, mark, reason = notes[0].partition(f" {IN_DOUBT}") if notes else ("", "", "")
-    return [counts, f"{IN_DOUBT}{reason}", *notes[1:]] if mark else notes
+    """The notes with a headline that goes on to give a doubt cut in two."""
+    if notes and isinstance(first := notes[0], Message) and first.key == "report.headline_in_doubt":
+        return [first.blanks["headline"], first.blanks["doubt"], *notes[1:]]
+    return notes
 
 
 def padded(cells: Grid, height: int | None, width: int | None) -> Grid:
@@ -60,14 +68,14 @@ def padded(cells: Grid, height: int | None, width: int | None) -> Grid:
 
 
 def _cuts(cells: Grid, height: int | None, width: int | None) -> list[str]:
-    cuts = []
-    if height and len(cells) > height:
-        cuts.append(f"{height - 1:,} of its {len(cells) - 1:,} rows")
-    if width and cells and len(cells[0]) > width:
-        cuts.append(f"{width:,} of its {len(cells[0]):,} columns")
-    if not cuts:
+    rows, columns = len(cells), len(cells[0]) if cells else 0
+    height, width = min(height or rows, rows), min(width or columns, columns)
+    if (height, width) == (rows, columns):
         return []
-    return [f"{CUT} this table shows {' and '.join(cuts)}. Run the report to see them all."]
+    cut = "columns" if height == rows else "rows" if width == columns else "both"
+    return [
+        say(f"render.cut_{cut}", height=height - 1, rows=rows - 1, width=width, columns=columns)
+    ]
 
 
 def _shortened(cell: Any) -> Any:

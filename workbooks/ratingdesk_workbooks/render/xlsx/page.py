@@ -8,9 +8,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ratingdesk_workbooks.kit.canvas import HEADER, NAVY, RULE, Canvas, Worksheet
-from ratingdesk_workbooks.kit.parts import Style
-from ratingdesk_workbooks.kit.text import line_count
+from ratingdesk_engine.messages import say
+from ratingdesk_workbooks.render.xlsx.canvas import HEADER, NAVY, RULE, Canvas, Worksheet
+from ratingdesk_workbooks.render.xlsx.text import line_count
+from ratingdesk_workbooks.report.columns import Style
 
 SCALE = 0.8
 LINE = 13
@@ -149,7 +150,8 @@ class Page:
         if self.landscape:
             sheet.set_landscape()
         sheet.set_margins(*(points / 72 for points in (_SIDE, _SIDE, _TOP, _BOTTOM)))
-        sheet.set_footer(f"&L&10{self.canvas.title}: &A&R&10Page &P of &N", {"margin": 0.3})
+        pages = say("render.page_of", page="&P", pages="&N")
+        sheet.set_footer(f"&L&10{self.canvas.title}: &A&R&10{pages}", {"margin": 0.3})
         if not printed:
             sheet.set_tab_color(RULE)
             leave_unprinted(sheet)

@@ -1,1 +1,0 @@
-"""Declaring a workbook once, and writing it as a live template or as a report."""
