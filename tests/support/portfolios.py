@@ -44,4 +44,4 @@ def steps(portfolio):
 
 
 def doubts(portfolio):
-    return " ".join(map(str, portfolio.doubts))
+    return " ".join(each.message for each in portfolio.questions)

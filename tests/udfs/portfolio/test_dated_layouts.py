@@ -88,7 +88,7 @@ def test_yearly_reviews_that_stop_without_a_withdrawal_are_a_doubt():
     ).astype(str)
     assert "have not been renewed for 14 months" in doubts(read(rows, history_end=20088))
     lapsed = read(rows, history_end=20088, lapse_months=12)
-    assert not lapsed.doubts and by_year(lapsed)[2024] == (30, 1)
+    assert not lapsed.questions and by_year(lapsed)[2024] == (30, 1)
 
 
 def test_kinds_of_leaving_are_told_apart():
@@ -159,7 +159,7 @@ def test_columns_that_merely_describe_a_rating_raise_no_question():
         grade=rows.grade.map(dict(enumerate(books.SCALES["letters"]))),
         date=rows.date.astype(str),
     )
-    assert not read(rows).doubts
+    assert not read(rows).questions
 
 
 def test_a_list_tells_the_outcome_of_a_single_snapshot():
@@ -186,7 +186,7 @@ def test_defaulters_that_keep_their_grade_are_a_doubt_until_a_setting_says_what_
     data = snapshots(**{"Default date": dates})
     assert "after_default" in doubts(read(data))
     assert by_year(read(data, after_default="out")) == {2023: (40, 6), 2024: (34, 0)}
-    assert not read(data, after_default="rejoin").doubts
+    assert not read(data, after_default="rejoin").questions
 
 
 def test_a_master_scale_orders_own_symbols_and_names_the_default_grade():

@@ -55,7 +55,7 @@ def test_known_headings_give_the_truth_without_a_doubt(layout, seed):
     book, rng = books.simulate(seed), np.random.default_rng([seed, *layout.encode()])
     portfolio = read_export(books.export(book, layout, rng), layout)
     assert_true(portfolio, book, layout)
-    assert not portfolio.doubts
+    assert not portfolio.questions
     if timeline := portfolio.timeline:
         counts = cohort(timeline.history, timeline.periods, keep_withdrawn=True).counts
         assert (counts[:, books.DEFAULT] == true_moves(book)[:, :, books.DEFAULT].sum(axis=0)).all()

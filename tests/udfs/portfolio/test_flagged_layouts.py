@@ -156,7 +156,7 @@ def test_one_refusal_names_every_fault():
 def test_counts_that_an_unused_column_tells_apart_are_a_doubt():
     data = "Model,Grade,Obligors,Defaults; old,1,90,1; old,2,10,2; new,1,80,0; new,2,20,3"
     assert '"Model" is not used' in doubts(read(data))
-    assert not read(data, layout="counts").doubts
+    assert not read(data, layout="counts").questions
 
 
 def test_the_previous_grade_makes_pairs_of_a_single_year():

@@ -8,7 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.periods import Periods
 from ratingdesk_udfs.portfolio.hidden_defaults import check_any_default
 from ratingdesk_udfs.portfolio.odd_values import check_values
@@ -16,7 +16,6 @@ from ratingdesk_udfs.portfolio.record import (
     ALL_SEGMENTS,
     NO_SEGMENT,
     UNKNOWN,
-    Aspect,
     Cohorts,
     ColumnUse,
     Leaving,
@@ -154,7 +153,7 @@ def assemble(
         ids=records.names.get("id", ()),
         columns=_column_uses(records),
         notes=records.notes,
-        doubts=records.doubts,
+        questions=records.questions,
         reconciliation=Reconciliation(
             records.rows_in_file, records.defaults_in_file, records.steps, records.left_out
         ),
@@ -184,11 +183,13 @@ def _with_usable_columns(records: Records, cohorts: Cohorts) -> Cohorts:
         return cohorts
     if records.graded and cohorts.grade is not None:
         grades = [str(records.graded.scale.grades[at]) for at in np.unique(cohorts.grade[lacks])]
-        records.doubt(
-            f"There is no PD for {cohorts.obligors[lacks].sum():,.0f} of the "
-            f"{cohorts.obligors.sum():,.0f} obligor-years, in grade {listed(grades, 5)}.",
-            "Give their PDs in the rows or in a master scale.",
-            Aspect.CALIBRATION,
+        records.ask(
+            say(
+                "portfolio.missing_pds",
+                lacking=cohorts.obligors[lacks].sum(),
+                total=cohorts.obligors.sum(),
+                grades=listed(grades, 5),
+            )
         )
     return replace(cohorts, pd=None) if lacks.all() else cohorts
 

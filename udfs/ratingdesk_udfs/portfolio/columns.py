@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.columns import (
     COUNT,
@@ -24,7 +25,6 @@ from ratingdesk_udfs.portfolio.beside import MasterScale, is_about_default, read
 from ratingdesk_udfs.portfolio.filtering import account_for_outside, rows_passing
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, Graded, read_grades, trend
 from ratingdesk_udfs.portfolio.looks import Looks
-from ratingdesk_udfs.portfolio.record import Aspect
 from ratingdesk_udfs.portfolio.records import Records, unless_refused
 from ratingdesk_udfs.portfolio.reshaping import reshape
 from ratingdesk_udfs.portfolio.roles import (
@@ -43,6 +43,7 @@ from ratingdesk_udfs.reading.labels import Labels
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.scales import refuse_twin_numbers
 from ratingdesk_udfs.reading.table import InputTable
+from ratingdesk_udfs.remedies import setting
 
 _COUNTS = NumberColumn(COUNT, dash_is_zero=True)
 _PERCENT_ADVICE = 'If all are in percent, end the heading in "(%)", or give --unit pd=percent.'
@@ -275,9 +276,5 @@ def _settle_direction(records: Records) -> None:
         records.notes.append("The highest grade number is the best.")
     if trend(_grade_pds(records, graded)) < -0.5:
         best, worst = graded.scale.grades[0], graded.scale.grades[-1]
-        records.doubt(
-            f"Grade {best} is read as the best and {worst} as the worst, but the PDs say the opposite.",
-            "Change the setting riskier, or list the grades from best to worst in the setting scale.",
-            Aspect.DISCRIMINATION,
-            Aspect.MIGRATION,
-        )
+        settings = {"riskier": setting("riskier"), "scale": setting("scale")}
+        records.ask(say("portfolio.reversed_grades", best=best, worst=worst, **settings))

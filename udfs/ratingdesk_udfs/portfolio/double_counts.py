@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.looks import joint_codes, repeats
 from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.roles import option, role_of
+from ratingdesk_udfs.portfolio.roles import give_role, role_of
+from ratingdesk_udfs.remedies import set_to
 
 _FEW_COPIES = 4
 _ENOUGH_ROWS = 3
@@ -15,8 +17,6 @@ _TELLING_COUNT = 10  # smaller counts are often equal by chance
 
 def check_repeated_counts(records: Records) -> None:
     """A table that was pasted twice has rows that agree in every column."""
-    if records.rules.layout is not None:
-        return
     rows = records.judged_rows()
     rows = rows[records["obligors"][rows] >= _TELLING_COUNT]
     if len(rows) < 2 * _ENOUGH_ROWS:
@@ -25,17 +25,14 @@ def check_repeated_counts(records: Records) -> None:
     keys = [records[role][rows] for role in roles]
     keys += [looks.codes for _, looks in records.spare_looks(rows)]
     if (copies := repeats(*keys)) >= max(_ENOUGH_ROWS, 0.05 * len(rows)):
-        records.doubt(
-            f"{copies:,} rows of counts repeat an earlier row in every column, and are added to it.",
-            "Delete the copies, or confirm by setting layout to counts.",
-        )
+        records.ask(say("portfolio.repeated_counts", rows=copies))
 
 
 def check_total_segment(records: Records) -> None:
     """A total may have any name, but in every year and grade it is the sum of the other segments."""
     names = records.names.get("segment", ())
     rows = np.flatnonzero(records.kept)
-    if len(names) < 3 or not rows.size or records.rules.layout is not None:
+    if len(names) < 3 or not rows.size:
         return
     roles = [role for role in ("year", "date", "grade") if role in records]
     groups = joint_codes(np.zeros(len(rows)), *(records[role][rows] for role in roles))
@@ -45,10 +42,7 @@ def check_total_segment(records: Records) -> None:
     surplus = np.bincount(groups, np.where(is_own, counts, -counts))
     has_parts = len(np.unique(segments[~is_own])) > 1
     if largest >= 0 and has_parts and len(surplus) >= _ENOUGH_ROWS and not surplus.any():
-        records.doubt(
-            f'The segment "{names[largest]}" is the sum of the others, so each obligor may count twice.',
-            "Delete its rows, or confirm by setting layout to counts.",
-        )
+        records.ask(say("portfolio.total_segment", segment=names[largest]), names[largest])
 
 
 def check_shared_names(records: Records) -> None:
@@ -66,14 +60,15 @@ def check_shared_names(records: Records) -> None:
         shared, alike = repeats(*keys) - copies, repeats(*keys, records["grade"][named]) - copies
         if shared >= 0.1 * len(rows) and alike >= 0.9 * shared:
             own = records.headings["id"]
-            records.doubt(
-                f'In {shared:,} rows "{heading}" and the grade are those of another "{own}", so '
-                "these may be the accounts of one obligor.",
-                f"If so, give {option(records.table, 'id', heading)} and "
-                f"{option(records.table, 'facility', own)}. If not, delete the names or give "
-                f"{option(records.table, 'id', own)}.",
+            message = say(
+                "portfolio.shared_names",
+                rows=shared,
+                heading=heading,
+                identifier=own,
+                as_id=give_role(records.table, "id", heading),
+                as_facility=give_role(records.table, "facility", own),
             )
-            return
+            records.ask(message, heading)
 
 
 def check_stacked_models(records: Records) -> None:
@@ -89,10 +84,5 @@ def check_stacked_models(records: Records) -> None:
             continue
         sizes = np.bincount(groups * copies + looks.codes, minlength=(groups.max() + 1) * copies)
         if not np.ptp(sizes.reshape(-1, copies), axis=1).any():
-            records.doubt(
-                f'Each value of the unused column "{heading}" has the same numbers of obligors and '
-                "defaults, as if one book were listed under several models.",
-                f'If so, keep one with the setting row_filter, like "{heading} = ...". If not, delete '
-                f"the column or give {option(records.table, 'rating_type')} with no heading.",
-            )
-            return
+            remedy = set_to("row_filter", f"{heading} = ...")
+            records.ask(say("portfolio.stacked_models", heading=heading, remedy=remedy), heading)

@@ -2,19 +2,18 @@
 
 import numpy as np
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.hidden_defaults import tells_status
 from ratingdesk_udfs.portfolio.records import Records
 from ratingdesk_udfs.portfolio.rules import Layout
+from ratingdesk_udfs.remedies import set_to
 
 _ENOUGH = 5
-_REMEDY = (
-    "Set default_flag to status if a flag means in default on that day, or to outcome if it means a "
-    "default in the year ahead."
-)
 
 
 def flags_are_status(records: Records) -> bool:
-    """For rows with an identifier, a time and a flag. Weak signs of a status leave a doubt."""
+    """Whether the flags of rows with an identifier and a time are a status. Weak signs of that
+    only raise a question."""
     rules = records.rules
     if rules.default_flag or rules.layout in (Layout.EVENTS, Layout.SNAPSHOTS, Layout.OBLIGORS):
         return rules.default_flag == "status" or (
@@ -30,7 +29,8 @@ def flags_are_status(records: Records) -> bool:
     flagged, goes_on = records["defaults"][rows] == 1, np.diff(obligors, append=-1) == 0
     if not flagged.any() or not goes_on.any():
         return False
-    is_state = tells_status(records.headings.get("defaults", ""))
+    heading = records.headings.get("defaults", "")
+    is_state = tells_status(heading)
     if is_state and "date" in records:
         return True
     if graded := records.graded:
@@ -55,11 +55,13 @@ def flags_are_status(records: Records) -> bool:
     first = days == days.min()
     expected = flagged[~first].mean() * first.sum() if not first.all() else 0
     if seen_again.sum() >= _ENOUGH and (lengths[seen_again] > 0).mean() > 0.7:
-        records.doubt(
-            "Most flagged obligors are flagged again a year later, as with a status.", _REMEDY
-        )
+        sign = "repeated"
     elif expected >= 7 and not flagged[first].any() and "date" in records:
-        records.doubt("Nobody is flagged on the first date, as with a status.", _REMEDY)
+        sign = "first_date"
     elif is_state:
-        records.doubt(f'The column "{records.headings["defaults"]}" may be a status.', _REMEDY)
+        sign = "heading"
+    else:
+        return False
+    remedy = set_to("default_flag", "status")
+    records.ask(say(f"portfolio.flag_like_status.{sign}", heading=heading, remedy=remedy))
     return False

@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import build_history
 from ratingdesk_engine.migration.matrix import MAX_GRADES
 from ratingdesk_engine.migration.periods import (
@@ -43,6 +44,7 @@ from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.suspicions import check_counts, check_flagged_rows
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR, yearly_snapshots
 from ratingdesk_udfs.reading.values import name_key
+from ratingdesk_udfs.remedies import set_to
 
 IN_DEFAULT = "in default when the year starts"
 _YEAR_SLOTS = 4096
@@ -267,11 +269,8 @@ def _with_ends(records: Records, cohorts: Cohorts, role: str, rows: Ints, known:
     ends[ends == UNKNOWN] = graded.scale.withdrawn
     unflagged = np.count_nonzero(known & (ends == graded.scale.default) & (cohorts.defaults == 0))
     if unflagged > 0.1 * cohorts.defaults.sum():
-        records.doubt(
-            f"In {unflagged:,} rows no default is flagged, yet the next year's grade is default.",
-            "If a flag means in default on the row's day, set default_flag to status. If not, "
-            "correct the flags.",
-        )
+        remedy = set_to("default_flag", "status")
+        records.ask(say("portfolio.unflagged_defaults", rows=unflagged, remedy=remedy))
     ends[cohorts.defaults == cohorts.obligors] = graded.scale.default
     leaving = np.where(known & (ends == graded.scale.withdrawn), leaving, Leaving.STAYED)
     return replace(cohorts, end=np.where(known, ends, UNKNOWN), leaving=leaving.astype(np.int64))

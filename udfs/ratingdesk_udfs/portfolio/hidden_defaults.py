@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.beside import is_about_default
 from ratingdesk_udfs.portfolio.looks import Looks
-from ratingdesk_udfs.portfolio.record import Aspect, Cohorts
+from ratingdesk_udfs.portfolio.record import Cohorts
 from ratingdesk_udfs.portfolio.records import FEW_STATES, Records
-from ratingdesk_udfs.portfolio.roles import option
+from ratingdesk_udfs.portfolio.roles import give_role
 from ratingdesk_udfs.reading.flags import is_default_word, means_default, value_key
 from ratingdesk_udfs.reading.values import as_text, name_key
+from ratingdesk_udfs.remedies import setting
 
 _DAYS_PAST_DUE = re.compile(
     r"dpd|days.*(?:due|arrear|delinq)|(?:due|arrear|delinq).*days|연체일수", re.IGNORECASE
@@ -40,16 +42,16 @@ def tells_status(heading: str) -> bool:
 
 
 def _sign_of_default(heading: str, looks: Looks) -> tuple[str, Callable[[Any], bool]] | None:
-    """What speaks of default in this column, in words and as a test of a cell."""
+    """What speaks of default in this column, as the case of a message and as a test of a cell."""
     if _DAYS_PAST_DUE.search(heading) and looks.like_counts:
-        return f"{_LATE_DAYS} or more days past due", _is_late
+        return "past_due", _is_late
     if len(looks.values) > FEW_STATES:
         return None
     if _STAGE.search(heading) and all(map(_stage, looks.values)):
-        return "stage 3", lambda cell: _stage(cell) == "3"
+        return "stage", lambda cell: _stage(cell) == "3"
     if looks.like_flags and (is_about_default(heading) or _TRIGGER.search(name_key(heading))):
-        return "a flag", means_default
-    return "a word for default", _names_default
+        return "flag", means_default
+    return "word", _names_default
 
 
 def _is_late(cell: Any) -> bool:
@@ -68,7 +70,7 @@ def _names_default(cell: Any) -> bool:
 
 
 def check_unused_defaults(records: Records) -> None:
-    """Doubt a column that shows obligors in default for which no default is counted."""
+    """Ask about each column that shows obligors in default for which no default is counted."""
     if records.is_settled("default", "defaults"):
         return
     rows = records.judged_rows()
@@ -88,31 +90,26 @@ def check_unused_defaults(records: Records) -> None:
         marked = np.unique(owners[rows[is_marked]])
         missed = np.count_nonzero(~np.isin(marked, known))
         if missed >= max(_ENOUGH, _TOLERATED * len(marked)):
-            used = option(records.table, "default", records.headings.get("defaults", ""))
-            records.doubt(
-                f'The column "{heading}" is not used, but shows {sign[0]} for {missed:,} obligors '
-                "that have no default.",
-                "If they defaulted, add them to the defaults, or give "
-                f"{option(records.table, 'default', heading)} and set default_values to its values "
-                f"for default. If not, delete the column or give {used}.",
+            message = say(
+                f"portfolio.uncounted_defaults.{sign[0]}",
+                heading=heading,
+                days=_LATE_DAYS,
+                obligors=missed,
+                remedy=give_role(records.table, "default", heading),
+                setting=setting("default_values"),
             )
-            return
+            records.ask(message, heading)
 
 
 def check_filtered_defaults(records: Records) -> None:
     """A filter on an exposure or a segment loses the defaults, if those change on default."""
-    if records.filtered_defaults is None or records.rules.layout is not None:
+    if records.filtered_defaults is None:
         return
     known = records["id"][records.defaults > 0]
     known = np.append(known, records.listed.ids if records.listed else known[:0])
     lost = len(np.setdiff1d(records.filtered_defaults, known))
     if lost >= max(_ENOUGH, _TOLERATED * len(np.unique(known))):
-        records.doubt(
-            f"The filter leaves out the rows in which {lost:,} obligors default, but keeps other "
-            "rows of theirs, so they count as survivors.",
-            "Filter on a column that does not change on default, or add a list of defaults. If they "
-            "had left the portfolio by then, confirm by setting layout.",
-        )
+        records.ask(say("portfolio.filtered_defaults", obligors=lost))
 
 
 def _vanished(records: Records, left_out: Bools) -> int:
@@ -124,16 +121,11 @@ def _vanished(records: Records, left_out: Bools) -> int:
 
 def check_any_default(records: Records, cohorts: Cohorts) -> None:
     """Years on end without a default, against PDs that forecast many, suggest a book of survivors."""
-    if cohorts.pd is None or cohorts.defaults.any() or records.rules.layout is not None:
+    if cohorts.pd is None or cohorts.defaults.any():
         return
     expected = np.nansum(cohorts.pd * cohorts.obligors)
-    if expected >= _ENOUGH_EXPECTED and cohorts.period.any() and not records.doubts:
-        records.doubt(
-            f"No year has a default, where the PDs would give {expected:,.0f}. The export may hold "
-            "only the obligors that survived.",
-            "Add the obligors that defaulted, or confirm by setting layout.",
-            Aspect.CALIBRATION,
-        )
+    if expected >= _ENOUGH_EXPECTED and cohorts.period.any():
+        records.ask(say("portfolio.only_survivors", expected=expected))
 
 
 def check_certain_defaults(records: Records, left_out: Bools) -> None:
@@ -142,9 +134,4 @@ def check_certain_defaults(records: Records, left_out: Bools) -> None:
     if lost <= 10 * records.defaults[records.kept].sum():
         lost = _vanished(records, left_out) if "id" in records else 0
     if lost >= _ENOUGH:
-        records.doubt(
-            f"{lost:,.0f} defaults are not tested, as their rows have a PD of 100%. "
-            "The PDs may have been set after the default.",
-            "Give the PDs that held when the year started. If these obligors were in default by "
-            "then, delete their rows.",
-        )
+        records.ask(say("portfolio.pd_of_one", defaults=lost))

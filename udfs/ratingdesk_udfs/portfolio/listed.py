@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.beside import DefaultList, read_default_list
 from ratingdesk_udfs.portfolio.looks import joint_codes
 from ratingdesk_udfs.portfolio.records import Records
@@ -74,7 +75,4 @@ def flag_listed_defaults(records: Records, starts: Any, ends: Any) -> None:
     flags = records.values.get("defaults", records.defaults)
     records.values["defaults"] = np.where(records.defaults > 0, records.defaults, flags)
     if "year" not in records and hit.size and np.fmax.reduce(day) - np.fmin.reduce(day) > 366:
-        records.doubt(
-            "The grades have no date, and the defaults span more than a year.",
-            "Add a column Date with the day of the grades.",
-        )
+        records.ask(say("portfolio.undated_grades"))

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.monitoring.order import compare_neighbours
-from ratingdesk_udfs.portfolio.record import Aspect, Cohorts
-from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.roles import option
+from ratingdesk_udfs.portfolio.record import Cohorts
+from ratingdesk_udfs.portfolio.records import Records, signs_in_words
+from ratingdesk_udfs.remedies import set_to, use_unit
 
 _CODES = (-99_999, -9_999, -999, -99, -9, -1, 99, 999, 9_999, 99_999)
 _LOWEST_PERCENT = 0.01  # a PD of one basis point
@@ -22,14 +23,14 @@ def check_values(records: Records, cohorts: Cohorts) -> None:
     _check_percent(records, cohorts)
 
 
-def _code_among(values: np.ndarray) -> float | None:
-    """A number like 99 or -999 that lies further from the other values than these span."""
+def _codes_among(values: np.ndarray) -> list[float]:
+    """The numbers like 99 or -999 that lie further from the other values than these span."""
     for end in (values.min(), values.max()):
         if end in _CODES and (others := values[values != end]).size:
             gap, span = np.abs(others - end).min(), np.ptp(others)
             if gap > span > 0:
-                return float(end)
-    return None
+                return [float(end), *_codes_among(others)]
+    return []
 
 
 def _is_zero_out_of_line(grades: Floats, defaults: Floats, obligors: Floats) -> bool:
@@ -51,28 +52,24 @@ def _check_grade_codes(records: Records, cohorts: Cohorts) -> None:
     obligors = np.bincount(cohorts.grade, cohorts.obligors).astype(np.float64)
     held = np.flatnonzero(obligors)
     grades = np.array(graded.scale.grades, np.float64)[held]
-    code = _code_among(grades)
-    if code is None and len(grades) > 2 and 0 in grades:
+    codes = _codes_among(grades)
+    is_plain = ~np.isin(grades, codes)
+    grades, held = grades[is_plain], held[is_plain]
+    if len(grades) > 2 and 0 in grades:
         defaults = np.bincount(cohorts.grade, cohorts.defaults).astype(np.float64)
-        code = 0 if _is_zero_out_of_line(grades, defaults[held], obligors[held]) else None
-    if code is not None:
-        records.doubt(
-            f"Grade {code:.0f} is tested as a grade, but looks like a code for unrated or for default.",
-            f"If it means unrated, replace it by NR; if default, set default_values to {code:.0f}. "
-            "If it is a grade, list the grades in the setting scale.",
+        codes += [0] if _is_zero_out_of_line(grades, defaults[held], obligors[held]) else []
+    for grade in map(int, codes):
+        message = say(
+            "portfolio.grade_like_code", grade=grade, remedy=set_to("default_values", str(grade))
         )
+        records.ask(message, signs_in_words(grade))
 
 
 def _check_score_codes(records: Records, cohorts: Cohorts) -> None:
     if cohorts.score is None or "score" not in records.headings or records.is_settled("score"):
         return
-    if (code := _code_among(cohorts.score)) is not None:
-        records.doubt(
-            f"The score {code:.0f} lies far from all others, and may be a code for a missing score.",
-            "If so, clear those cells. If not, give "
-            f"{option(records.table, 'score', records.headings['score'])}.",
-            Aspect.DISCRIMINATION,
-        )
+    for score in map(int, _codes_among(cohorts.score)):
+        records.ask(say("portfolio.score_like_code", score=score), signs_in_words(score))
 
 
 def _check_percent(records: Records, cohorts: Cohorts) -> None:
@@ -84,9 +81,12 @@ def _check_percent(records: Records, cohorts: Cohorts) -> None:
     is_far_off = expected >= max(_ENOUGH_EXPECTED, _FAR_TOO_HIGH * observed)
     is_high = expected > 0.1 * cohorts.obligors.sum()
     if is_far_off and is_high and np.nanmin(pds) >= _LOWEST_PERCENT:
-        records.doubt(
-            f"The PDs would give {expected:,.0f} defaults where the data has {observed:,.0f}, as if "
-            "they were in percent.",
-            "Give --unit pd=percent, or confirm them by ending their heading in (decimal).",
-            Aspect.CALIBRATION,
+        records.ask(
+            say(
+                "portfolio.pds_like_percent",
+                expected=expected,
+                observed=observed,
+                heading=heading,
+                remedy=use_unit(f"{records.table.option_prefix}pd", "percent"),
+            )
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.periods import calendar_years, days_in_years
 from ratingdesk_udfs.portfolio.beside import read_master_scale
 from ratingdesk_udfs.portfolio.columns import read_records
@@ -19,6 +20,7 @@ from ratingdesk_udfs.portfolio.remarks import check_remarks
 from ratingdesk_udfs.portfolio.rules import Layout, Rules
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR
 from ratingdesk_udfs.reading.table import InputTable
+from ratingdesk_udfs.remedies import set_to
 
 
 def read_portfolio(
@@ -137,13 +139,11 @@ def _years_start_with_their_grades(records: Records) -> bool:
     gaps = calendar_years(np.nan_to_num(days).astype(np.int64)) - last_years[records.listed.ids]
     gaps = gaps[~np.isnan(gaps + days)]
     opening, closing = np.count_nonzero(gaps == 0), np.count_nonzero(gaps == 1)
+    is_start = bool(opening > closing or np.isnan(days).all())
     if gaps.size and max(opening, closing) < 0.6 * gaps.size:
-        records.doubt(
-            "The grades have only years, and the default dates do not show whether they are of a "
-            "year's start or its end.",
-            "Set layout to obligors for the start, or to snapshots for the end.",
-        )
-    return bool(opening > closing or np.isnan(days).all())
+        case, other = ("start", "snapshots") if is_start else ("end", "obligors")
+        records.ask(say(f"portfolio.unclear_grade_timing.{case}", remedy=set_to("layout", other)))
+    return is_start
 
 
 def _date_the_years(records: Records, years: Floats) -> None:

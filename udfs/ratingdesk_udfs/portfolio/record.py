@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from enum import Enum, IntEnum
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import check_grade_count, tally
 from ratingdesk_engine.migration.periods import Periods
+from ratingdesk_udfs.plan.questions import Asked
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.reading.table import LeftOut
@@ -21,28 +22,6 @@ NO_SEGMENT = "No segment"
 UNKNOWN = -1
 """In a column of codes: the data does not tell."""
 _MAX_CELLS = 10_000_000
-
-
-class Aspect(Enum):
-    """The kinds of test that a doubt can taint."""
-
-    DISCRIMINATION = "discrimination"
-    CALIBRATION = "calibration"
-    STABILITY = "stability"
-    MIGRATION = "migration"
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """A second way to read the data, which would change the tests that it taints."""
-
-    message: str
-    remedy: str
-    """A sentence with the option that settles it."""
-    taints: frozenset[Aspect] = frozenset(Aspect)
-
-    def __str__(self) -> str:
-        return f"{self.message} {self.remedy}"
 
 
 class Leaving(IntEnum):
@@ -197,7 +176,7 @@ class Portfolio:
     columns: Sequence[ColumnUse]
     notes: Sequence[str]
     """Sentences on how the data was read, and which rules applied."""
-    doubts: Sequence[Doubt]
+    questions: Sequence[Asked]
     reconciliation: Reconciliation
 
     @cached_property
@@ -210,9 +189,6 @@ class Portfolio:
     def heading(self, role: str) -> str | None:
         """The heading of the column that has this role."""
         return next((each.heading for each in self.columns if each.role == role), None)
-
-    def doubts_on(self, aspect: Aspect) -> list[Doubt]:
-        return [doubt for doubt in self.doubts if aspect in doubt.taints]
 
     def totals(self, rows: Cohorts, values: Floats) -> Floats:
         """The sums of one value for each of the rows, by segment, period and grade."""

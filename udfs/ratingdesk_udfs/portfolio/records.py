@@ -9,10 +9,12 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Message
+from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.portfolio.beside import DefaultList, MasterScale
 from ratingdesk_udfs.portfolio.grading import Graded
 from ratingdesk_udfs.portfolio.looks import Looks, joint_codes
-from ratingdesk_udfs.portfolio.record import UNKNOWN, Aspect, Doubt, Step
+from ratingdesk_udfs.portfolio.record import UNKNOWN, Step
 from ratingdesk_udfs.portfolio.reshaping import Reshaped
 from ratingdesk_udfs.portfolio.roles import spare_headings
 from ratingdesk_udfs.portfolio.rules import Rules
@@ -46,7 +48,7 @@ class Records:
     steps: list[Step] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    questions: list[Asked] = field(default_factory=list)
     remarks: dict[str, str] = field(default_factory=dict)
     """By heading."""
     are_frequencies: bool = False
@@ -116,8 +118,13 @@ class Records:
             reasons = "; ".join(step.reason for step in self.steps if step.rows < 0)
             raise InputError(f"{self.source} has no row that can be used: {reasons}.")
 
-    def doubt(self, message: str, remedy: str, *taints: Aspect) -> None:
-        self.doubts.append(Doubt(message, remedy, frozenset(taints or Aspect)))
+    def ask(self, message: Message, *about: str) -> None:
+        """Ask a question. Names that differ only in case or punctuation get a number in its key."""
+        asked, number = ask(message, *about), 1
+        while any(each.key == asked.key for each in self.questions):
+            number += 1
+            asked = ask(message, *about, str(number))
+        self.questions.append(asked)
 
     @cached_property
     def series(self) -> tuple[Ints, tuple[str, ...]]:
@@ -184,3 +191,8 @@ def unless_refused(read: Callable[..., Result], *arguments: object) -> Result | 
         return read(*arguments)
     except InputError:
         return None
+
+
+def signs_in_words(value: object) -> str:
+    """A grade or a number for a question's key, in which `B+` and `B-` have to differ."""
+    return str(value).replace("+", " plus ").replace("-", " minus ").strip()

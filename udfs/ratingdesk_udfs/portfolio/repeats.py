@@ -6,10 +6,12 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.looks import joint_codes, repeats
 from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.roles import lacking, option
+from ratingdesk_udfs.portfolio.roles import give_role, lacking
 from ratingdesk_udfs.portfolio.rules import Layout
+from ratingdesk_udfs.remedies import set_to
 
 _FEW_VALUES = 12
 _MANY_REPEATS = 0.05
@@ -109,13 +111,12 @@ def contradictions(records: Records, rows: Ints, groups: Ints) -> Bools:
 def what_tells_apart(records: Records, rows: Ints, groups: Ints) -> str | None:
     """The advice on an unused column that tells the rows of each group apart, if there is one."""
     for heading, count in separators(records, rows, groups).items():
-        facility = option(records.table, "facility", heading)
-        if count > _FEW_VALUES:
-            return f'"{heading}" tells them apart. If it names facilities, give {facility}.'
-        return (
-            f'"{heading}" tells them apart. If it names agencies or kinds of rating, head it Rating '
-            f"type or give {option(records.table, 'rating_type', heading)}; if facilities, give "
-            f'{facility}; or keep one of its values with the setting row_filter, like "{heading} = ...".'
+        return say(
+            "portfolio.told_apart.many" if count > _FEW_VALUES else "portfolio.told_apart.few",
+            heading=heading,
+            as_facility=give_role(records.table, "facility", heading),
+            as_series=give_role(records.table, "rating_type", heading),
+            keep_one=set_to("row_filter", f"{heading} = ..."),
         )
     return None
 
@@ -156,21 +157,17 @@ def settle_daily_repeats(records: Records) -> bool:
         return True
     conflicts = int(contradictions(records, rows, groups).sum()) if rows.size else 0
     if conflicts >= 3 and _runs_newest_first(records):
-        records.doubt(
-            f"In {conflicts:,} rows an obligor has a second rating on one day. The lower row is taken "
-            "as the later, but the table runs from the newest to the oldest.",
-            "Sort it from the oldest to the newest, by the time of day too.",
-        )
-    is_told = records.rules.layout or records.is_settled("rating_type", "facility")
+        records.ask(say("portfolio.newest_first", rows=conflicts))
+    is_told = records.is_settled("rating_type", "facility")
     if conflicts < max(3, _MANY_REPEATS * records.kept.sum()) or is_told:
         return False
-    fact = f"In {conflicts:,} rows an obligor has a second, different rating on one day."
-    if advice := what_tells_apart(records, rows, groups):
-        raise InputError(f"{records.source}: {fact} {advice}")
-    records.doubt(
-        fact,
-        "If these are facilities, set layout to facilities; if corrections, to events or snapshots.",
-    )
+    advice = what_tells_apart(records, rows, groups)
+    if advice and records.rules.layout is None:
+        raise InputError(
+            say("portfolio.two_ratings_a_day", source=records.source, rows=conflicts, advice=advice)
+        )
+    advice = advice or say("portfolio.if_facilities", remedy=set_to("layout", "facilities"))
+    records.ask(say("portfolio.same_day_ratings", rows=conflicts, advice=advice))
     return False
 
 

@@ -12,6 +12,7 @@ from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import as_text
 from ratingdesk_udfs.reading.vocabulary import Field
+from ratingdesk_udfs.remedies import Remedy, no_column, use_column
 
 _SAMPLED_ROWS = 20_000
 
@@ -177,6 +178,14 @@ def option(table: InputTable, role: str, heading: str = "") -> str:
     """The option that gives a column a role, or without a heading says that none has it."""
     choice = f'"{heading}"' if heading else ""
     return f"--column {table.option_prefix}{role}={choice}"
+
+
+def give_role(table: InputTable, role: str, heading: str) -> Remedy:
+    return use_column(table.option_prefix + role, heading)
+
+
+def deny_role(table: InputTable, role: str, heading: str) -> Remedy:
+    return no_column(table.option_prefix + role, heading)
 
 
 def lacking(table: InputTable, headings: dict[str, str], missing: list[str]) -> InputError:

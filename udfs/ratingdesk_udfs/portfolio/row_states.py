@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.looks import Looks
 from ratingdesk_udfs.portfolio.records import FEW_STATES, Records
-from ratingdesk_udfs.portfolio.roles import option
 from ratingdesk_udfs.reading.flags import means_default
 from ratingdesk_udfs.reading.values import as_text, name_key
+from ratingdesk_udfs.remedies import set_to
 
 _ENDED = re.compile(
     r"(?:rating)?withdraw\w*|inactive|closed|terminated|repaid|paidoff|matured|exited"
@@ -47,36 +48,32 @@ def check_row_states(records: Records, *, is_dated: bool) -> None:
         if len(looks.values) > FEW_STATES or (looks.like_grades and not looks.like_flags):
             continue
         if may_end and (places := list(_marked(heading, looks, _ENDED))):
-            _doubt_ends(records, heading, rows[np.isin(looks.codes, places)], looks, places)
+            _check_ends(
+                records, heading, rows[np.isin(looks.codes, places)], looks.values[places[0]]
+            )
         is_filtered = name_key(heading) in name_key(records.rules.row_filter)
         if not is_filtered and (places := list(_marked(heading, looks, _VOID))):
-            _doubt_void(records, heading, int(np.isin(looks.codes, places).sum()), looks, places)
+            _check_void(records, heading, looks, places)
 
 
-def _doubt_ends(
-    records: Records, heading: str, rows: Ints, looks: Looks, places: list[int]
-) -> None:
+def _check_ends(records: Records, heading: str, rows: Ints, word: object) -> None:
     ids = records["id"]
     has_ended = records.defaults > 0
     if records.graded:
         has_ended |= records["grade"] >= records.graded.scale.default
     known = np.append(ids[has_ended], records.listed.ids if records.listed else ids[:0])
     if (standing := len(np.setdiff1d(ids[rows], known))) >= _ENOUGH:
-        records.doubt(
-            f'The column "{heading}" is not used, but says "{as_text(looks.values[places[0]])}" for '
-            f"{standing:,} obligors whose ratings are counted as standing.",
-            "If these ratings have ended, write NR as the grade in those rows. If not, delete the "
-            f"column or give {option(records.table, 'exit_date')} with no heading.",
+        message = say(
+            "portfolio.ended_ratings", heading=heading, word=as_text(word), obligors=standing
         )
+        records.ask(message, heading)
 
 
-def _doubt_void(
-    records: Records, heading: str, count: int, looks: Looks, places: list[int]
-) -> None:
-    if count >= _ENOUGH:
-        values = ", ".join(as_text(looks.values[place]) for place in places)
-        records.doubt(
-            f'The column "{heading}" is not used, but says "{values}" in {count:,} rows that are '
-            "counted like the others.",
-            f'If they are void, set row_filter to "{heading} <> {values}". If not, delete the column.',
+def _check_void(records: Records, heading: str, looks: Looks, places: list[int]) -> None:
+    if (count := int(np.isin(looks.codes, places).sum())) >= _ENOUGH:
+        words = ", ".join(as_text(looks.values[place]) for place in places)
+        remedy = set_to("row_filter", f"{heading} <> {words}")
+        message = say(
+            "portfolio.void_rows", heading=heading, words=words, rows=count, remedy=remedy
         )
+        records.ask(message, heading)

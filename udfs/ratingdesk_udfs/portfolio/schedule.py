@@ -6,7 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration import snapshots
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.periods import (
@@ -19,6 +19,7 @@ from ratingdesk_engine.migration.periods import (
 from ratingdesk_udfs.portfolio.records import Records
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR, year_end_text, yearly_snapshots
+from ratingdesk_udfs.remedies import set_to
 
 _NEARLY_WHOLE = 330  # days
 _ROOM = 366 + 7
@@ -98,11 +99,7 @@ def _snapshot_days(records: Records, history: History) -> Ints | None:
     if snapshots.looks_like_snapshots(history, days) and np.diff(days).min() <= _ROOM:
         return days
     if snapshots.carried_share(history, days) > 0 and snapshots.affirmed_share(history) >= 0.2:
-        records.doubt(
-            "The records fall on a few days and repeat unchanged grades, like snapshots, but most "
-            "obligors are missing from the next one. They are read as events, so nobody leaves.",
-            "Set layout to snapshots or to events.",
-        )
+        records.ask(say("portfolio.possible_snapshots", remedy=set_to("layout", "snapshots")))
     return None
 
 

@@ -1,4 +1,4 @@
-"""Signs that the data means something else than it is read as. Each is a question or a doubt."""
+"""Signs that the data means something else than it is read as. Each is a refusal or a question."""
 
 import re
 
@@ -6,16 +6,18 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import FOREVER
 from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_engine.migration.snapshots import affirmed_share
 from ratingdesk_udfs.portfolio.beside import is_about_default, read_optional_dates
 from ratingdesk_udfs.portfolio.looks import Looks, joint_codes, repeats
-from ratingdesk_udfs.portfolio.record import Aspect, Cohorts, Leaving, Timeline
-from ratingdesk_udfs.portfolio.records import Records, unless_refused
+from ratingdesk_udfs.portfolio.record import Cohorts, Leaving, Timeline
+from ratingdesk_udfs.portfolio.records import Records, signs_in_words, unless_refused
 from ratingdesk_udfs.portfolio.repeats import separators
-from ratingdesk_udfs.portfolio.roles import option, role_of
+from ratingdesk_udfs.portfolio.roles import deny_role, give_role, role_of
 from ratingdesk_udfs.reading.flags import is_default_word
+from ratingdesk_udfs.remedies import set_to, setting
 
 _FEW_SERIES = 8
 _ENOUGH = 5
@@ -24,48 +26,41 @@ _BAD = re.compile(r"\bdef[_ ]|bad|불량", re.IGNORECASE)
 _WEIGHT = re.compile(
     r"(?<!risk.)weight|wgh?t|(?<![a-z])wt(?![a-z])|freq|가중치|빈도", re.IGNORECASE
 )
-_OF_DEFAULTS = (Aspect.DISCRIMINATION, Aspect.CALIBRATION, Aspect.MIGRATION)
 
 
-def _remedy(records: Records, role: str, heading: str) -> str:
-    """How to give a column the role that it seems to have, or to say that it has not."""
-    name, table = role.replace("_", " ").capitalize(), records.table
-    return (
-        f"If so, head it {name} or give {option(table, role, heading)}. If not, delete it or give "
-        f"{option(table, role)} with no heading."
-    )
-
-
-def _ask(records: Records, role: str, heading: str, suspicion: str) -> None:
+def _refuse_unused(records: Records, role: str, heading: str) -> None:
+    """Refuse an unused column that seems to have this role, unless the user has said which has."""
     if not records.is_settled(role):
-        remedy = _remedy(records, role, heading)
         raise InputError(
-            f'{records.source}, column "{heading}" is not used, but {suspicion}. {remedy}'
+            say(
+                f"portfolio.unused_column.{role}",
+                source=records.source,
+                heading=heading,
+                if_so=give_role(records.table, role, heading),
+                if_not=deny_role(records.table, role, heading),
+            )
         )
 
 
-def _doubt(records: Records, role: str, heading: str, suspicion: str, *taints: Aspect) -> None:
+def _ask_unused(records: Records, key: str, role: str, heading: str) -> None:
+    """Ask about an unused column that may have this role, unless the user has said which has."""
     if not records.is_settled(role):
-        message = f'The column "{heading}" is not used, but {suspicion}.'
-        records.doubt(message, _remedy(records, role, heading), *taints)
+        remedy = give_role(records.table, role, heading)
+        records.ask(say(key, heading=heading, remedy=remedy), heading)
 
 
 def _keys(records: Records, rows: Ints, *roles: str) -> list[Ints]:
     return [np.zeros(len(rows), np.int64), *(records[r][rows] for r in roles if r in records)]
 
 
-def _check_one_date_a_year(records: Records, rows: Ints, remedy: str) -> None:
-    if "date" not in records or records.rules.layout is not None:
+def _check_one_date_a_year(records: Records, rows: Ints, key: str) -> None:
+    if "date" not in records:
         return
     rows = rows[~np.isnan(records["date"][rows])]
     sizes = np.bincount(joint_codes(records["date"][rows]))
     years = len(np.unique(records["year"][rows]))
     if 1.5 * years < len(sizes) <= 53 * years and np.median(sizes) >= 3:
-        records.doubt(
-            f"The rows fall on {len(sizes):,} dates, several in a year, and are added up. If these are "
-            "snapshots of the same obligors, each counts many times.",
-            remedy,
-        )
+        records.ask(say(key, dates=len(sizes), setting=setting("row_filter")))
 
 
 def _check_undated(records: Records, rows: Ints) -> None:
@@ -73,43 +68,35 @@ def _check_undated(records: Records, rows: Ints) -> None:
     for heading, looks in () if "year" in records else records.spare_looks(rows):
         role, most = ("year", 15) if looks.like_years else ("date", max(len(rows) / 20, 5))
         if looks.like_dates and looks.filled_share > 0.95 and 1 < len(looks.values) <= most:
-            _doubt(records, role, heading, "may date the rows, which are tested as one year")
+            _ask_unused(records, "portfolio.unused_dates", role, heading)
 
 
 def check_counts(records: Records) -> None:
     rows = records.judged_rows()
-    remedy = (
-        "Keep one date a year with the setting row_filter, or confirm by setting layout to counts."
-    )
-    _check_one_date_a_year(records, rows, remedy)
+    _check_one_date_a_year(records, rows, "portfolio.several_dates.counts")
     _check_undated(records, rows)
     roles = ("year", "date", "segment", "agency", "rating_type", "grade", "to_grade", "model_grade")
     ranks = () if "grade" in records else ("pd", "score")
     groups = joint_codes(*_keys(records, rows, *roles, *ranks))
-    if records.rules.layout is None and repeats(groups) >= max(len(rows) / 4, 2):
-        looks = dict(records.spare_looks(rows))
+    if repeats(groups) >= max(len(rows) / 4, 2):
+        spare = () if "year" in records else records.spare_looks(rows)
+        dates = {heading for heading, looks in spare if looks.like_dates}
         for heading, count in separators(records, rows, groups).items():
-            if count <= len(rows) / 2 and ("year" in records or not looks[heading].like_dates):
-                _doubt(
-                    records, "segment", heading, "tells apart rows that are added up, as segments"
-                )
-                return
+            if count <= len(rows) / 2 and heading not in dates:
+                _ask_unused(records, "portfolio.unused_segments", "segment", heading)
 
 
 def check_flagged_rows(records: Records) -> None:
     rows = records.judged_rows()
     if "id" not in records:
-        remedy = (
-            "Add the obligors' IDs, or confirm that all rows differ by setting layout to obligors."
-        )
-        _check_one_date_a_year(records, rows, remedy)
+        _check_one_date_a_year(records, rows, "portfolio.several_dates.obligors")
     keys = _keys(records, rows, "year", "segment", "grade", "to_grade", "defaults")
     is_grouped = "id" not in records and "grade" in records and not repeats(*keys)
     for heading, looks in records.spare_looks(rows, bool if is_grouped else _WEIGHT.search):
         if is_grouped and looks.like_counts and role_of(heading) is None and len(rows) > 3:
-            _ask(records, "obligors", heading, "looks like the number of obligors in each row")
+            _refuse_unused(records, "obligors", heading)
         elif _WEIGHT.search(heading) and looks.numbers is not None and len(looks.values) > 1:
-            _doubt(records, "obligors", heading, "may say how many obligors each row stands for")
+            _ask_unused(records, "portfolio.unused_weights", "obligors", heading)
     _check_undated(records, rows)
     _check_grades_of_defaults(records, rows)
 
@@ -119,13 +106,15 @@ def _check_grades_of_defaults(records: Records, rows: Ints) -> None:
         return
     rates = records.graded.means(np.where(records.kept, records.defaults, np.nan))
     sizes = np.bincount(records["grade"][rows] + 1, minlength=len(rates) + 1)[1 : len(rates) + 1]
-    for code in np.flatnonzero((rates == 1) & (sizes >= 2 * _ENOUGH))[-1:]:
+    for code in np.flatnonzero((rates == 1) & (sizes >= 2 * _ENOUGH)):
         grade = records.graded.scale.grades[code]
-        records.doubt(
-            f"Every obligor in grade {grade} is flagged, as if that grade were given after default.",
-            f"If it means default, set default_values to {grade}. Test the grades held before.",
-            Aspect.DISCRIMINATION,
-            Aspect.CALIBRATION,
+        records.ask(
+            say(
+                "portfolio.whole_grade_flagged",
+                grade=grade,
+                remedy=set_to("default_values", str(grade)),
+            ),
+            signs_in_words(grade),
         )
 
 
@@ -137,26 +126,22 @@ def check_dated_rows(records: Records) -> None:
     for heading, looks in records.spare_looks(rows):
         is_named = is_about_default(heading) or bool(_BAD.search(heading))
         if looks.like_dates and "exit_date" not in records and _ends_ratings(records, rows, looks):
-            _ask(records, "exit_date", heading, "seems to hold the day on which each rating ends")
+            _refuse_unused(records, "exit_date", heading)
         elif not has_defaults and looks.holds_default_symbol:
-            _ask(
-                records,
-                "to_grade",
-                heading,
-                "holds defaults, and may be the grade at the year's end",
-            )
+            _refuse_unused(records, "to_grade", heading)
         elif looks.like_dates and (is_named or looks.filled_share < 0.5) and not records.listed:
-            report = _doubt if has_defaults else _ask
-            if not has_defaults or _adds_defaults(records, rows, looks):
-                report(records, "default_date", heading, "may hold the dates of defaults")
+            if not has_defaults:
+                _refuse_unused(records, "default_date", heading)
+            elif _adds_defaults(records, rows, looks):
+                _ask_unused(records, "portfolio.unused_default_dates", "default_date", heading)
         elif not has_defaults and (is_named or _flags_a_few(records, rows, looks)):
-            _ask(records, "default", heading, "may flag defaults, and no grade means default")
+            _refuse_unused(records, "default", heading)
         elif (
             records.graded
             and 1 < len(looks.values) <= _FEW_SERIES
             and _splits_series(records, rows, looks)
         ):
-            _ask(records, "rating_type", heading, "seems to tell apart agencies or kinds of rating")
+            _refuse_unused(records, "rating_type", heading)
 
 
 def _ends_ratings(records: Records, rows: Ints, looks: Looks) -> bool:
@@ -231,19 +216,19 @@ def check_timeline(
             len(np.unique(history.obligors[early])),
         )
         if back >= _ENOUGH and back > 0.5 * could:
-            records.doubt(
-                f"Of {could:,} obligors with a default date, {back:,} keep a grade and are tested "
-                "again in later years, as if cured.",
-                "Set after_default to out if they are still in default, or else to rejoin.",
+            records.ask(
+                say(
+                    "portfolio.rated_after_default",
+                    defaulted=could,
+                    back=back,
+                    remedy=set_to("after_default", "out"),
+                )
             )
     if is_rolled_up and timeline.exact_days:
-        records.doubt(
-            "The facilities are rated on days of their own, and only those of one day are rolled up.",
-            "Give the obligors' own ratings, or snapshots of all facilities.",
-        )
+        records.ask(say("portfolio.staggered_facilities"))
     if not timeline.exact_days:
         _check_departures(records, timeline, cohorts)
-    elif rules.layout is None and not rules.lapse_months and not timeline.leaving.any():
+    elif not rules.lapse_months and not timeline.leaving.any():
         _check_renewals(records, timeline)
 
 
@@ -257,27 +242,28 @@ def _check_renewals(records: Records, timeline: Timeline) -> None:
     standing = history.days[is_last & (history.states < history.grades)]
     stale = np.count_nonzero(standing < timeline.last_day - limit)
     if stale >= max(0.05 * len(standing), _ENOUGH):
-        records.doubt(
-            f"No rating is ever withdrawn, and {stale:,} of {len(standing):,} have not been renewed "
-            f"for {limit / 30.4:.0f} months. Obligors that have left may still be counted.",
-            "Set lapse_months to the age at which a rating lapses, or confirm by setting layout to events.",
+        records.ask(
+            say(
+                "portfolio.overdue_ratings",
+                overdue=stale,
+                standing=len(standing),
+                months=limit / 30.4,
+                setting=setting("lapse_months"),
+            )
         )
 
 
 def _check_missing_defaults(records: Records, timeline: Timeline) -> None:
-    history = timeline.history
-    worst = history.states[:-1] == history.grades - 1
-    worst &= history.until[:-1] != FOREVER
-    remedy = "Add a list of defaults, or name the grades that mean default in the setting default_values."
-    if (
-        records.graded
-        and records.graded.is_numbered
-        and not (history.states[1:][worst] < history.grades - 1).any()
-    ):
-        grade = records.graded.scale.grades[-1]
-        remedy = f"If grade {grade} means default, set default_values to {grade}; or add a list of defaults."
-    if not records.listed:
-        records.doubt("The data holds no default at all.", remedy, Aspect.CALIBRATION)
+    if records.listed:
+        return
+    history, graded = timeline.history, records.graded
+    worst = (history.states[:-1] == history.grades - 1) & (history.until[:-1] != FOREVER)
+    if graded and graded.is_numbered and not (history.states[1:][worst] < history.grades - 1).any():
+        grade = graded.scale.grades[-1]
+        remedy = set_to("default_values", str(grade))
+        records.ask(say("portfolio.no_default_found.last_grade", grade=grade, remedy=remedy))
+    else:
+        records.ask(say("portfolio.no_default_found", setting=setting("default_values")))
 
 
 def _check_departures(records: Records, timeline: Timeline, cohorts: Cohorts) -> None:
@@ -286,20 +272,17 @@ def _check_departures(records: Records, timeline: Timeline, cohorts: Cohorts) ->
     shares = gone / np.bincount(cohorts.period)
     worst = int(shares.argmax())
     usual = float(np.median(np.delete(shares, worst))) if len(shares) > 1 else 0.15
-    if gone[worst] >= _ENOUGH and shares[worst] > 0.25 + 1.5 * usual:
-        _doubt_snapshot(records, timeline.periods.ends[worst], shares[worst])
+    is_short = (gone >= _ENOUGH) & (shares > 0.25 + 1.5 * usual)
+    for period in np.flatnonzero(is_short & is_short[worst]):
+        _ask_snapshot(records, timeline.periods.ends[period], shares[period])
 
 
 def check_emptied_years(records: Records, ends: Ints, gone: Ints) -> None:
     """`gone` has for each year its obligors if all of them leave, which drops it from the tests."""
-    if gone.max() >= _ENOUGH:
-        _doubt_snapshot(records, ends[gone.argmax()], 1.0)
+    for day in ends[gone >= _ENOUGH]:
+        _ask_snapshot(records, day, 1.0)
 
 
-def _doubt_snapshot(records: Records, day: int, share: float) -> None:
-    if records.rules.layout is None:
-        records.doubt(
-            f"The snapshot of {iso_date(day)} lacks {share:.0%} of the obligors of a year before, far "
-            "more than usual. It may be incomplete, or their identifiers may have changed.",
-            "Check the export, or confirm by setting layout to snapshots.",
-        )
+def _ask_snapshot(records: Records, day: int, share: float) -> None:
+    date = iso_date(day)
+    records.ask(say("portfolio.incomplete_snapshot", date=date, share=share), date)
