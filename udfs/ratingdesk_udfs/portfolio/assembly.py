@@ -24,17 +24,19 @@ from ratingdesk_udfs.portfolio.record import (
     Timeline,
 )
 from ratingdesk_udfs.portfolio.records import Records, unless_refused
-from ratingdesk_udfs.portfolio.roles import option, sampled_looks, spare_headings
+from ratingdesk_udfs.portfolio.roles import (
+    deny_role,
+    give_role,
+    sampled_looks,
+    spare_headings,
+)
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.reading.labels import BLANK
+from ratingdesk_udfs.remedies import setting
 
 MAX_SEGMENTS = 100
 MAX_YEARS = 100
 _MOST_JUDGED_COLUMNS = 60
-_LEAVERS = {
-    True: "Obligors that left during a year count in it, as not defaulted.",
-    False: "Obligors withdrawn during a year do not count in it.",
-}
 
 
 def cohorts_at(records: Records, rows: Ints, period: Ints, years: Ints, days: Any) -> Cohorts:
@@ -118,24 +120,27 @@ def assemble(
     *,
     keeps_leavers: bool = True,
 ) -> Portfolio:
-    """`keeps_leavers` is the layout's own rule, which the setting overrules."""
+    """The portfolio of these cohorts, after the checks that every layout needs.
+
+    `keeps_leavers` is the layout's own rule, which the setting overrules.
+    """
     rules = records.rules
     _check_years(records, years)
     if rules.leavers:
         keeps_leavers = rules.leavers == "keep"
     if cohorts.leaving is not None and (gone := cohorts.leaving != Leaving.STAYED).any():
-        records.notes.append(_LEAVERS[keeps_leavers])
+        records.notes.append(
+            say("portfolio.leavers_kept" if keeps_leavers else "portfolio.leavers_removed")
+        )
         if not keeps_leavers:
-            records.enter(
-                "left during the year without a default", -cohorts.obligors[gone].sum(), 0
-            )
+            records.enter(say("portfolio.step.left_in_year"), -cohorts.obligors[gone].sum(), 0)
     cohorts = _with_usable_columns(records, cohorts)
     check_any_default(records, cohorts)
     check_values(records, cohorts)
     used = [each.segment for each in (cohorts, closing) if each is not None]
     places, segments = _segments(records, np.unique(np.concatenate(used)).tolist())
     if len(series := records.series[1]) > 1:
-        records.notes.append(f"The ratings of {listed(series, 6)} are followed apart.")
+        records.notes.append(say("portfolio.series_apart", series=listed(series, 6)))
     table = records.table
     return Portfolio(
         source=table.name,
@@ -163,21 +168,26 @@ def assemble(
 def _check_years(records: Records, years: Ints) -> None:
     if len(years) > MAX_YEARS:
         raise InputError(
-            f"{records.source} covers {len(years):,} years; the limit is {MAX_YEARS}. "
-            "Check that the column of years holds years."
+            say(
+                "portfolio.too_many_years", source=records.source, years=len(years), limit=MAX_YEARS
+            )
         )
     wanted = records.rules.review_year
     if wanted is not None and wanted not in years:
         raise InputError(
-            f"settings: review_year is {wanted}, for which {records.source} has no obligors. "
-            "Enter a year of the data, or clear the setting."
+            say(
+                "portfolio.review_year_empty",
+                year=wanted,
+                source=records.source,
+                setting=setting("review_year"),
+            )
         )
 
 
 def _with_usable_columns(records: Records, cohorts: Cohorts) -> Cohorts:
-    """A history may give a PD or a score with only some of its grades."""
+    """The cohorts without a score that some lack, or a PD that all lack, as in a history."""
     if cohorts.score is not None and np.isnan(cohorts.score).any():
-        records.notes.append("Some obligors have no score, so the grades rank them all.")
+        records.notes.append(say("portfolio.some_without_score"))
         cohorts = replace(cohorts, score=None)
     if cohorts.pd is None or not (lacks := np.isnan(cohorts.pd)).any():
         return cohorts
@@ -202,14 +212,18 @@ def _segments(records: Records, held: list[int]) -> tuple[Ints, tuple[str, ...]]
     if len(held) > MAX_SEGMENTS:
         role = next(role for role in ("segment", "agency", "rating_type") if role in records)
         raise InputError(
-            f'{records.source}, column "{records.headings[role]}" holds {len(held):,} segments; '
-            f"the limit is {MAX_SEGMENTS}. Merge some, or ignore the column: rename it, or "
-            f"on the command line give {option(records.table, role)} with no heading."
+            say(
+                "portfolio.too_many_segments",
+                source=records.source,
+                heading=records.headings[role],
+                segments=len(held),
+                limit=MAX_SEGMENTS,
+                remedy=deny_role(records.table, role, records.headings[role]),
+            )
         )
     if len(held) > 1 and ALL_SEGMENTS in (names[code] for code in held):
         raise InputError(
-            f'{records.source} has a segment named "{ALL_SEGMENTS}", which stands for the whole '
-            "portfolio here. Delete its rows if they repeat the others; otherwise rename it."
+            say("portfolio.reserved_segment", source=records.source, segment=ALL_SEGMENTS)
         )
     places = np.full(len(names), UNKNOWN)
     places[held] = np.arange(len(held))
@@ -228,17 +242,19 @@ def _column_uses(records: Records) -> list[ColumnUse]:
     spare = [h for h in spare_headings(table, records.headings) if h not in roles]
     for heading, looks in sampled_looks(table, spare[:_MOST_JUDGED_COLUMNS]).items():
         if looks.like_pds and "pd" not in records and not records.master and len(spare) < 5:
-            remarks.setdefault(heading, f"If these are PDs, give {option(table, 'pd', heading)}.")
+            likely = "pd"
         elif looks.like_grades and "grade" not in records:
-            remarks.setdefault(
-                heading, f"If these are grades, give {option(table, 'grade', heading)}."
-            )
+            likely = "grade"
+        else:
+            continue
+        remedy = give_role(table, likely, heading)
+        remarks.setdefault(heading, say(f"portfolio.column.maybe.{likely}", remedy=remedy))
     uses = []
     for heading in table.cells:
         role = roles.get(heading)
         unit = unless_refused(table.unit, heading) if role == "exposure" else None
         unit = table.unit(heading, fraction=True) if role == "pd" else unit
         name = unit.name if unit else "decimal" if role == "pd" else ""
-        remark = remarks.get(heading, "" if table.cells.is_filled(heading) else "Empty.")
-        uses.append(ColumnUse(table.name, heading, role, name, remark))
+        empty = "" if table.cells.is_filled(heading) else say("portfolio.column.empty")
+        uses.append(ColumnUse(table.name, heading, role, name, remarks.get(heading, empty)))
     return uses + [use for each in (records.listed, records.master) if each for use in each.columns]

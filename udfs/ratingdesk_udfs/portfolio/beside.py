@@ -6,7 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, means_by_grade
@@ -53,7 +53,8 @@ def _by_cells(table: InputTable, headings: dict[str, str]) -> dict[str, Looks]:
 
 
 def _list_headings(table: InputTable, ids: tuple[str, ...] = ()) -> dict[str, str]:
-    """A list's identifier is the column that holds the most known ones, unless the user chose."""
+    """The headings of a list of defaults, by role. Where neither the user nor a heading names the
+    identifier, it is the column that holds the most of these `ids`."""
     found = find_headings(table)
     headings = {role: each for role, each in found.items() if role in ("id", "defaults")}
     dates = [found[role] for role in ("default_date", "date", "year") if role in found]
@@ -161,8 +162,12 @@ def read_default_list(table: InputTable, ids: tuple[str, ...]) -> DefaultList:
         rows = read_default_flags(table.column(headings["defaults"])) == 1
     if rows.any() and (codes[rows] == BLANK).all():
         raise InputError(
-            f"{table.name} lists defaults of {listed(labels.names)}, but the ratings have none of "
-            f"these obligors: they have {listed(ids)}. Use the same identifiers in both tables."
+            say(
+                "portfolio.list_of_strangers",
+                source=table.name,
+                defaulters=listed(labels.names),
+                rated=listed(ids),
+            )
         )
     return DefaultList(codes[rows], days[rows], _uses(table, headings))
 
@@ -219,10 +224,7 @@ class MasterScale:
         pds = pd.Series(self.pds[rows]).groupby([each[rows] for each in own]).agg(["min", "max"])
         if (clash := pds["min"] != pds["max"]).any():
             grade = scale.grades[pds.index.get_level_values(0)[int(np.argmax(clash))]]
-            raise InputError(
-                f"{self.table.name} gives grade {grade} more than one PD. Keep one row for each "
-                "grade, or tell the rows apart by a column Segment or Year that the ratings have too."
-            )
+            raise InputError(say("portfolio.several_pds", source=self.table.name, grade=grade))
         index = pd.MultiIndex.from_arrays(wanted) if len(wanted) > 1 else grades
         return np.append(pds["min"].to_numpy(), np.nan)[pds.index.get_indexer(pd.Index(index))]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import say
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.columns import (
     COUNT,
@@ -32,6 +32,7 @@ from ratingdesk_udfs.portfolio.roles import (
     RANKINGS,
     column_for,
     find_headings,
+    in_percent,
     lacking,
     part_number,
     recognised,
@@ -46,13 +47,11 @@ from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.remedies import setting
 
 _COUNTS = NumberColumn(COUNT, dash_is_zero=True)
-_PERCENT_ADVICE = 'If all are in percent, end the heading in "(%)", or give --unit pd=percent.'
 _KINDS: dict[str, ColumnKind] = {
     **dict.fromkeys(("id", "parent", "facility"), IdColumn()),
     **dict.fromkeys(("segment", "agency", "rating_type"), GroupColumn()),
     **dict.fromkeys(("obligors", "non_defaults"), _COUNTS),
     **dict.fromkeys(("override", "technical_default"), DefaultsColumn()),
-    "pd": NumberColumn(replace(PROBABILITY, advice=_PERCENT_ADVICE), gap_words=True),
     "score": NumberColumn(gap_words=True),
     "exposure": NumberColumn(Number(), gap_words=True),
     "challenger": ScoreColumn(),
@@ -62,13 +61,6 @@ _EXTRAS = {"exposure", "challenger", "override", "technical_default", "rating_da
 """No test needs these, so cells that cannot be read cost only the column."""
 _NOT_IN_COUNTS = ("id", "parent", "facility", "rating_date", "default_date", "exit_date")
 _NOT_IN_HISTORY = ("defaults", "obligors", "non_defaults", "to_grade")
-_RATES_ADVICE = (
-    "A default rate is not read as a count. Add a column Defaults with the rate times the obligors."
-)
-_FLAG_ADVICE = (
-    " Or say which values mean default with the setting default_values. Counts of defaults need "
-    "obligors beside them."
-)
 
 
 def read_records(
@@ -86,24 +78,24 @@ def read_records(
     for role in _NOT_IN_HISTORY if as_history else _NOT_IN_COUNTS if is_counted else ():
         headings.pop(role, None)
     records = Records(table, rules, headings, reshaped, master=master)
-    records.remarks |= dict.fromkeys(guessed.values(), "Recognised by its cells.")
+    records.remarks |= dict.fromkeys(guessed.values(), say("portfolio.column.recognised"))
     records.rows_in_file = len(whole) + sum(len(each.rows) for each in whole.left_out)
     for each in whole.left_out:
         records.enter(each.reason, -len(each.rows), 0)
-    unread = "outside the filter, with defaults that are not counted here"
-    records.enter(
-        unread if is_counted or reshaped else "outside the filter", len(table) - len(whole), 0
+    outside_key = (
+        "portfolio.step.filtered_counts" if is_counted or reshaped else "portfolio.step.filtered"
     )
-    records.enter("further rows, from the columns across the top", len(records) - len(table), 0)
+    records.enter(say(outside_key), len(table) - len(whole), 0)
+    records.enter(say("portfolio.step.across_the_top"), len(records) - len(table), 0)
     roles = set(reshaped.columns if reshaped else headings)
     faults = []
     if missing := _missing(roles, rules.layout, has_list=has_list, as_history=as_history):
         faults.append(lacking(table, headings, missing))
         if is_counted and "defaults" not in roles and any(map(is_about_default, table.cells)):
-            faults.append(InputError(_RATES_ADVICE))
+            faults.append(InputError(say("portfolio.rate_is_no_count")))
     _read_columns(records, roles, faults)
     if faults:
-        raise InputError(" ".join(dict.fromkeys(map(str, faults))))
+        raise InputError(sentences(*dict.fromkeys(fault.message for fault in faults)))
     if records.graded:
         _settle_default_grades(records)
         _settle_direction(records)
@@ -123,7 +115,7 @@ def _missing(
     unfollowed = [role for role, is_there in follows.items() if not is_there]
     if as_history:
         return unfollowed + ([] if "grade" in roles else ["grade"])
-    missing = [] if roles & RANKINGS else ["grade, score or pd"]
+    missing = [] if roles & RANKINGS else [say("portfolio.needs.ranking")]
     has_dates = has_list or "default_date" in roles
     if layout in (Layout.EVENTS, Layout.SNAPSHOTS):
         return missing + unfollowed
@@ -134,7 +126,7 @@ def _missing(
     if (layout is Layout.FACILITIES or has_list) and "id" not in roles:
         return [*missing, "id"]
     if not (roles & {"defaults", "to_grade"} or has_dates or (not unfollowed and "grade" in roles)):
-        missing.append("default (a flag or a count), nor a history's id, date and grade")
+        missing.append(say("portfolio.needs.outcome"))
     return missing
 
 
@@ -154,7 +146,9 @@ def _read_columns(records: Records, roles: set[str], faults: list[InputError]) -
             if role not in _EXTRAS or records.is_settled(role) or role not in headings:
                 faults.append(fault)
             else:
-                records.remarks[headings.pop(role)] = f"Not read as {role}. {fault}"
+                records.remarks[headings.pop(role)] = say(
+                    "portfolio.column.unreadable", role=role, fault=fault.message
+                )
             return None
 
     counts = {role: (_COUNTS, column(role)) for role in roles & {"obligors"}}
@@ -162,6 +156,8 @@ def _read_columns(records: Records, roles: set[str], faults: list[InputError]) -
     has_words = flags is not None and flags.numbers is None and flags.like_flags
     kinds = _KINDS | ({"defaults": DefaultsColumn()} if counts and not has_words else {})
     kinds |= {"defaults": _COUNTS} if "non_defaults" in roles else {}
+    advice = say("portfolio.if_all_percent", remedy=in_percent(table))
+    kinds["pd"] = NumberColumn(replace(PROBABILITY, advice=advice), gap_words=True)
     flag_values = _flag_values(records.rules, flags)
     if (
         flags
@@ -176,7 +172,8 @@ def _read_columns(records: Records, roles: set[str], faults: list[InputError]) -
     def read(role: str) -> Any:
         cells = column(role)
         if role == "defaults" and (flag_values or role not in kinds):
-            return read_default_flags(cells, _FLAG_ADVICE, flag_values)
+            other_values = say("portfolio.or_default_values", setting=setting("default_values"))
+            return read_default_flags(cells, other_values, flag_values)
         if role in kinds:
             return kinds[role].read(cells, Neighbours(dict(counts)))[0]
         return read_optional_dates(cells)
@@ -214,7 +211,7 @@ def _flag_values(rules: Rules, flags: Looks | None) -> str | None:
 
 
 def _read_times(records: Records, times: dict[str, Column], has_flags: bool) -> None:
-    """`year` is always filled in, and `date` only where the cells name more than a year."""
+    """Fill in the rows' times: `year` always, and `date` only where the cells name more than a year."""
     finest = times.get("date") or times["year"]
     years = read_years(finest)
     records.values["year"] = read_years(times["year"]) if len(times) > 1 else years
@@ -237,7 +234,7 @@ def _read_grades(records: Records, columns: dict[str, Column], defaults: list[st
     except InputError:
         if records.master is None or records.rules.scale is not None:
             raise
-    records.notes.append("The grades are ordered by their PDs in the master scale.")
+    records.notes.append(say("portfolio.ordered_by_master"))
     return read_grades(columns, records.master.scale(), defaults)
 
 
@@ -250,21 +247,21 @@ def _grade_pds(records: Records, graded: Graded) -> Floats:
 
 
 def _settle_default_grades(records: Records) -> None:
-    """A grade whose PD is 100% is the state of default."""
+    """Make each grade whose PD is 100% the state of default."""
     graded = records.graded
     assert graded is not None
     is_default = _grade_pds(records, graded) >= CERTAIN_PD
     if is_default.any():
         for code in np.flatnonzero(is_default):
             grade = graded.scale.grades[code]
-            records.notes.append(f"Grade {grade} has a PD of 100%, so it means default.")
+            records.notes.append(say("portfolio.grade_means_default", grade=grade))
         records.graded = replace(
             graded.recoded(np.flatnonzero(~is_default).tolist()), is_certain=True
         )
 
 
 def _settle_direction(records: Records) -> None:
-    """Grade numbers follow `riskier`. Beside a score, which that setting describes, they follow it."""
+    """Order numbered grades by `riskier` or, beside a score, which that setting describes, by it."""
     graded, rules = records.graded, records.rules
     assert graded is not None
     if rules.scale is not None or not graded.is_numbered:
@@ -273,7 +270,7 @@ def _settle_direction(records: Records) -> None:
         "score" not in records or trend(graded.means(records["score"])) > 0
     ):
         records.graded = graded = graded.recoded(list(range(graded.scale.default))[::-1])
-        records.notes.append("The highest grade number is the best.")
+        records.notes.append(say("portfolio.highest_is_best"))
     if trend(_grade_pds(records, graded)) < -0.5:
         best, worst = graded.scale.grades[0], graded.scale.grades[-1]
         settings = {"riskier": setting("riskier"), "scale": setting("scale")}

@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration import snapshots
 from ratingdesk_engine.migration.cohort import cohort_members
 from ratingdesk_engine.migration.history import FOREVER, History, build_history
@@ -28,15 +29,6 @@ from ratingdesk_udfs.portfolio.suspicions import (
 )
 from ratingdesk_udfs.reading.labels import BLANK
 
-_EVENTS = (
-    "Cohort method: a rating stands until the next record, and a default at any time in the year "
-    "counts."
-)
-_SNAPSHOTS = (
-    "Cohort method: an obligor that is missing from a snapshot has left, and a default at any time "
-    "in the year counts."
-)
-
 
 @dataclass(frozen=True, eq=False)
 class _Ratings:
@@ -49,15 +41,17 @@ class _Ratings:
 
 
 def from_dated_rows(records: Records) -> Portfolio:
-    """The records must have `date`, and `state` or `grade`."""
+    """The portfolio of records that have `date`, and `state` or `grade`."""
     default = records.graded.scale.default if records.graded else 1
     states = records["state"] if "state" in records else records["grade"]
     if "pd" in records and (certain := (records["pd"] >= CERTAIN_PD) & (states < default)).any():
         states[certain] = default
-        records.notes.append("A row with a PD of 100% is read as a default on its day.")
+        records.notes.append(say("portfolio.pd_means_default"))
     records.open_account((states == default).astype(np.float64))
     if records.reshaped:
-        records.leave_out(states == BLANK, "no grade in that year", is_listed=False)
+        records.leave_out(
+            states == BLANK, say("portfolio.step.no_grade_that_year"), is_listed=False
+        )
     records.need("id", "date", "grade", *(() if records.graded else ("pd", "score")))
     records.check_not_empty()
     is_rolled_up = settle_daily_repeats(records)
@@ -77,7 +71,7 @@ def from_dated_rows(records: Records) -> Portfolio:
     fresh = ~is_out[first]
     stays = fresh & (history.states[last] != default + 1)
     if not stays.any():
-        raise UndefinedError(f"In {records.source} nobody holds a grade for a whole year.")
+        raise UndefinedError(say("portfolio.nobody_stays", source=records.source))
     held = np.bincount(period[stays], minlength=len(schedule.years)) > 0
     if schedule.snapshots is not None:
         started = np.bincount(period[fresh], minlength=len(held))
@@ -118,8 +112,11 @@ def from_dated_rows(records: Records) -> Portfolio:
     rejoined = first[has_defaulted[first]]
     check_timeline(records, timeline, cohorts, rejoined, is_rolled_up=is_rolled_up)
     layout, keeps_leavers = _layout(records, schedule, ratings, is_rolled_up)
-    records.notes.append(_EVENTS if schedule.snapshots is None else _SNAPSHOTS)
-    records.notes.append(f"The years run from {iso_date(periods.starts[0])} to {iso_date(day)}.")
+    method = "events" if schedule.snapshots is None else "snapshots"
+    records.notes.append(say(f"portfolio.cohort_method.{method}"))
+    records.notes.append(
+        say("portfolio.years_run", start=iso_date(periods.starts[0]), end=iso_date(day))
+    )
     kept = timeline if records.graded else None
     return assemble(
         records, layout, years, periods, cohorts, closing, kept, keeps_leavers=keeps_leavers
@@ -148,13 +145,13 @@ def _ordered(records: Records, states: Ints, default: int) -> _Ratings:
         states = np.append(states, np.full(len(owners), default))
     history = build_history(records.obligors[rows], days, states, default)
     for lost, reason in (
-        (history.duplicates, "repeats an obligor, day and rating"),
-        (history.overruled, "overruled by a later row or a default on the same day"),
+        (history.duplicates, say("portfolio.step.repeated_rating")),
+        (history.overruled, say("portfolio.step.overruled")),
     ):
         is_lost = np.zeros(len(records), np.bool_)
         is_lost[rows[lost[lost < count]]] = True
         records.leave_out(is_lost, reason)
-        records.enter("listed twice", 0, -np.count_nonzero(lost >= count))
+        records.enter(say("portfolio.step.listed_twice"), 0, -np.count_nonzero(lost >= count))
     rows = rows[history.records]
     leaving: Ints = np.zeros(len(rows), np.int64)
     if records.graded:
@@ -174,10 +171,8 @@ def _listed_records(records: Records, rows: Ints) -> tuple[Ints, Ints]:
     owners = pd.DataFrame({"id": records["id"][rows], "row": rows})
     pairs = owners.merge(pd.DataFrame({"id": ids, "day": days}))
     unrated = np.count_nonzero(~np.isin(ids, records["id"][rows]))
-    records.enter("listed default of an obligor without a usable rating", 0, -unrated, is_loss=True)
-    records.enter(
-        "listed defaults count in each series of ratings", 0, len(pairs) + unrated - len(ids)
-    )
+    records.enter(say("portfolio.step.listed_unrated"), 0, -unrated, is_loss=True)
+    records.enter(say("portfolio.step.listed_in_each_series"), 0, len(pairs) + unrated - len(ids))
     return pairs["row"].to_numpy(), pairs["day"].to_numpy().astype(np.int64)
 
 
@@ -252,10 +247,10 @@ def _account(
     history, end = ratings.history, periods.ends[-1]
     is_default = history.states == history.grades
     late = history.days > end
-    reason = f"dated after {iso_date(end)}, the last year-end covered"
+    reason = say("portfolio.step.after_last_year", date=iso_date(end))
     records.leave_out(records["date"] > end, reason)
     records.enter(
-        "listed default after the last year-end covered",
+        say("portfolio.step.listed_after_last_year"),
         0,
         -np.count_nonzero(late & is_default & ~ratings.is_row),
     )
@@ -263,13 +258,11 @@ def _account(
     starts = np.zeros(len(own), np.bool_)
     starts[first] = True
     exits = np.count_nonzero(own & (history.states >= history.grades))
-    records.enter("records a default or a withdrawal, and no grade", -exits, 0)
-    records.enter(
-        "the rating has lapsed or ended by its own date", own.sum() - records.kept.sum(), 0
-    )
+    records.enter(say("portfolio.step.exit_record"), -exits, 0)
+    records.enter(say("portfolio.step.ended_by_own_date"), own.sum() - records.kept.sum(), 0)
     unused = np.count_nonzero(own & ~starts) - exits
-    records.enter("not the rating in force when a year starts", -unused, 0)
-    records.enter("ratings that stand at the start of further years", len(first) - starts.sum(), 0)
+    records.enter(say("portfolio.step.not_in_force"), -unused, 0)
+    records.enter(say("portfolio.step.further_years"), len(first) - starts.sum(), 0)
 
     counted = np.zeros(len(own), np.bool_)
     counted[last] = True
@@ -282,13 +275,13 @@ def _account(
         & _after_default(history)[others - 1]
         & (history.until[others - 1] != FOREVER)
     )
-    records.enter("repeats a default that is recorded already", 0, -goes_on.sum())
-    records.enter("default before the first year starts", 0, -early.sum())
-    records.enter("further default of an obligor that has defaulted before", 0, -again.sum())
+    records.enter(say("portfolio.step.repeated_default"), 0, -goes_on.sum())
+    records.enter(say("portfolio.step.early_default"), 0, -early.sum())
+    records.enter(say("portfolio.step.further_default"), 0, -again.sum())
     entrants = np.count_nonzero(~(goes_on | early | again))
-    records.enter("default of an obligor without a grade when the year started", 0, -entrants)
+    records.enter(say("portfolio.step.entrant_default"), 0, -entrants)
     for dropped, why in (
-        (~fresh, "has defaulted before, and after_default is out"),
-        (fresh & ~held, "in a year through which nobody keeps a grade"),
+        (~fresh, say("portfolio.step.defaulted_before")),
+        (fresh & ~held, say("portfolio.step.emptied_year")),
     ):
         records.enter(why, -dropped.sum(), -is_default[last[dropped]].sum())

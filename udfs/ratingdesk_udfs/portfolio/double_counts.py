@@ -16,7 +16,7 @@ _TELLING_COUNT = 10  # smaller counts are often equal by chance
 
 
 def check_repeated_counts(records: Records) -> None:
-    """A table that was pasted twice has rows that agree in every column."""
+    """Ask about rows that agree in every column, as in a table that was pasted twice."""
     rows = records.judged_rows()
     rows = rows[records["obligors"][rows] >= _TELLING_COUNT]
     if len(rows) < 2 * _ENOUGH_ROWS:
@@ -29,7 +29,7 @@ def check_repeated_counts(records: Records) -> None:
 
 
 def check_total_segment(records: Records) -> None:
-    """A total may have any name, but in every year and grade it is the sum of the other segments."""
+    """Ask about a segment of any name that in every year and grade is the sum of the others."""
     names = records.names.get("segment", ())
     rows = np.flatnonzero(records.kept)
     if len(names) < 3 or not rows.size:
@@ -46,7 +46,7 @@ def check_total_segment(records: Records) -> None:
 
 
 def check_shared_names(records: Records) -> None:
-    """Identifiers that share a name and a grade at one time may be the accounts of one obligor."""
+    """Ask about identifiers that share a name and a grade at one time, as one firm's accounts do."""
     if "grade" not in records or "id" not in records.headings or records.is_settled("id"):
         return
     rows = records.judged_rows()
@@ -72,7 +72,7 @@ def check_shared_names(records: Records) -> None:
 
 
 def check_stacked_models(records: Records) -> None:
-    """One book under several models: each value of a column has the same obligors and defaults."""
+    """Ask about a column whose values all have the same obligors and defaults, as models would."""
     rows = records.judged_rows()
     if records.is_settled("rating_type") or records.defaults[rows].sum() < _ENOUGH_DEFAULTS:
         return

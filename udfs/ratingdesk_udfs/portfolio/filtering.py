@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.looks import Looks, is_year
 from ratingdesk_udfs.portfolio.records import Records, unless_refused
 from ratingdesk_udfs.portfolio.roles import FIELDS, find_headings
@@ -32,10 +33,7 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
     for condition in filter(str.strip, conditions.split(";")):
         match = _CONDITION.fullmatch(condition.strip())
         if match is None:
-            raise InputError(
-                f'row_filter: "{condition.strip()}" is no condition. Write it like Segment = Retail, '
-                "Corporate or Exposure > 0, with semicolons between conditions."
-            )
+            raise InputError(say("portfolio.filter.no_condition", condition=condition.strip()))
         heading, sign = _heading(table, match["heading"].strip()), match["sign"]
         if sign in COMPARISONS:
             meets = COMPARISONS[sign](*_compared(table, heading, match["values"].strip()))
@@ -44,7 +42,9 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
         passing &= meets
         in_scope &= meets | (roles.get(heading) not in _SCOPE)
     if not passing.any():
-        raise InputError(f'No row of {table.name} passes the filter "{conditions}". Change it.')
+        raise InputError(
+            say("portfolio.filter.nothing_passes", source=table.name, conditions=conditions)
+        )
     return passing, in_scope
 
 
@@ -67,7 +67,7 @@ def account_for_outside(
             [graded.scale.find(c) == graded.scale.default or symbol_key(c) in named for c in cells]
         )[codes]
     records.defaults_in_file += failed.sum()
-    records.enter("defaults in the rows outside the filter", 0, -failed.sum())
+    records.enter(say("portfolio.step.filtered_defaults"), 0, -failed.sum())
     if "id" in headings and (failed & in_scope).any():
         column = outside.take(failed & in_scope).identifiers(headings["id"])
         labels = unless_refused(read_labels, column)
@@ -80,7 +80,9 @@ def _heading(table: InputTable, typed: str) -> str:
     found += [h for f in FIELDS if name_key(f.name) == name_key(typed) for h in table.candidates(f)]
     if not found:
         advice = suggestion(typed, table.cells)
-        raise InputError(f'row_filter: {table.name} has no column "{typed}". {advice}')
+        raise InputError(
+            say("portfolio.filter.no_column", source=table.name, heading=typed, advice=advice)
+        )
     return found[0]
 
 
@@ -94,7 +96,9 @@ def _holding(table: InputTable, heading: str, typed: str) -> Bools:
             advice = suggestion(
                 value, (as_text(cell) for cell in cells[:1000] if not is_blank(cell))
             )
-            raise InputError(f'row_filter: column "{heading}" never holds "{value}". {advice}')
+            raise InputError(
+                say("portfolio.filter.no_value", heading=heading, value=value, advice=advice)
+            )
     chosen = np.zeros(len(cells), np.bool_)
     for value in wanted:
         # `01` finds the number 1, unless the column has both spellings.

@@ -44,9 +44,10 @@ from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.suspicions import check_counts, check_flagged_rows
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR, yearly_snapshots
 from ratingdesk_udfs.reading.values import name_key
-from ratingdesk_udfs.remedies import set_to
+from ratingdesk_udfs.remedies import set_to, setting
 
-IN_DEFAULT = "in default when the year starts"
+IN_DEFAULT = "portfolio.step.in_default"
+"""The key of the reason for leaving out a row whose grade is default."""
 _YEAR_SLOTS = 4096
 _MOST_SNAPSHOTS_A_YEAR = 53
 
@@ -56,7 +57,7 @@ def from_flagged_rows(records: Records) -> Portfolio:
     _open_account(records)
     if is_counts and len(segments := records.names.get("segment", ())) > 1:
         totals = [name_key(name) == name_key(ALL_SEGMENTS) for name in segments]
-        records.leave_out(np.append(totals, False)[records["segment"]], "a total over segments")
+        records.leave_out(np.append(totals, False)[records["segment"]], say("portfolio.step.total"))
     periods = _one_snapshot_a_year(records) if "id" in records and "date" in records else None
     if records.listed:
         flag_listed_defaults(records, *_windows(records))
@@ -64,15 +65,17 @@ def from_flagged_rows(records: Records) -> Portfolio:
     _check(records, is_counts=is_counts)
     usable = records.kept.copy()
     if rules.review_year is not None and "year" in records:
-        records.leave_out(records["year"] > rules.review_year, "after the year under review")
+        records.leave_out(
+            records["year"] > rules.review_year, say("portfolio.step.after_review_year")
+        )
     _leave_out_untestable(records)
     rows = np.flatnonzero(records.kept)
     if is_counts:
         rows = rows[records["obligors"][rows] > 0]
         extra = records["obligors"][rows].sum() - records.kept.sum()
-        records.enter("further obligors that the rows count", extra, 0)
+        records.enter(say("portfolio.step.further_obligors"), extra, 0)
     if not rows.size:
-        raise InputError(f"{records.source} counts no obligors. Check its columns.")
+        raise InputError(say("portfolio.no_obligors", source=records.source))
     years, period = np.empty(0, np.int64), np.zeros(len(rows), np.int64)
     if "year" in records:
         years, period = np.unique(records["year"][rows].astype(np.int64), return_inverse=True)
@@ -120,19 +123,25 @@ def _open_account(records: Records) -> None:
         clash = records.values.get("obligors", total) != total
         if (clash := clash & ~np.isnan(total + records.values.get("obligors", 0))).any():
             raise InputError(
-                f"{records.source}, row {records.numbers(clash.argmax())}: defaults and non-defaults "
-                "do not add up to the obligors. Correct the row."
+                say(
+                    "portfolio.counts_clash",
+                    source=records.source,
+                    row=records.numbers(clash.argmax()),
+                )
             )
         records.values.setdefault("obligors", total)
     elif "obligors" in records and "defaults" in records and _are_frequencies(records):
         flags = records.values["defaults"] = flags * records["obligors"]
-        records.notes.append("Each row counts obligors that all defaulted, or of which none did.")
+        records.notes.append(say("portfolio.frequencies"))
     elif "obligors" not in records and np.isnan(flags).any() and np.fmin.reduce(flags) == 1:
         if not (records.listed or records.rules.default_values):
             raise InputError(
-                f'{records.source}, column "{records.headings.get("defaults", "default")}" holds only '
-                "defaults and blanks, and a blank is not read as 0. Enter 0 for the obligors that did "
-                "not default, or confirm by naming the value for default in the setting default_values."
+                say(
+                    "portfolio.blank_flags",
+                    source=records.source,
+                    heading=records.headings.get("defaults", "default"),
+                    setting=setting("default_values"),
+                )
             )
         flags = records.values["defaults"] = np.nan_to_num(flags)
     if records.graded and "to_grade" in records:
@@ -173,24 +182,25 @@ def _one_snapshot_a_year(records: Records) -> Periods | None:
     days = np.unique(records["date"][records.kept]).astype(np.int64)
     if np.bincount(calendar_years(days)).max() > _MOST_SNAPSHOTS_A_YEAR:
         raise InputError(
-            f"{records.source} has several rows a year for an obligor, on days of its own, each with "
-            "a default flag. If the flag means in default on that day, set default_flag to status. "
-            "If it looks a year ahead, keep one row for each obligor and year, or give default dates."
+            say(
+                "portfolio.flags_on_own_days",
+                source=records.source,
+                remedy=set_to("default_flag", "status"),
+            )
         )
     starts = yearly_snapshots(days, records.rules.year_end, from_first=True)[1]
     if not starts.size:
         raise InputError(
-            f"settings: {records.source} has no snapshot at year_end. Change the setting."
+            say(
+                "portfolio.no_year_end_snapshot", source=records.source, setting=setting("year_end")
+            )
         )
     periods = Periods(starts, months_later(starts, 12))
     unused = ~np.isin(records["date"], starts)
-    records.leave_out(unused, "in a snapshot between two that are tested", is_listed=False)
+    records.leave_out(unused, say("portfolio.step.between_snapshots"), is_listed=False)
     at = np.searchsorted(starts, np.nan_to_num(records["date"])).clip(max=len(starts) - 1)
     records.values["year"] = np.where(unused, np.nan, _middle_years(periods)[at])
-    records.notes.append(
-        f"One snapshot a year is tested, from {iso_date(starts[0])} on. Its flags are read as "
-        "defaults in the twelve months ahead."
-    )
+    records.notes.append(say("portfolio.yearly_snapshots", start=iso_date(starts[0])))
     return periods
 
 
@@ -213,25 +223,25 @@ def _windows(records: Records) -> tuple[Any, Any]:
 def _leave_out_untestable(records: Records) -> None:
     if graded := records.graded:
         in_default = records["grade"] == graded.scale.default
-        records.leave_out(in_default & _seen_to_default(records), IN_DEFAULT)
+        records.leave_out(in_default & _seen_to_default(records), say(IN_DEFAULT))
     if records.reshaped and "id" in records and graded:
         absent = records.blank("grade") & (records.defaults == 0)
-        records.leave_out(absent, "no grade in that year", is_listed=False)
+        records.leave_out(absent, say("portfolio.step.no_grade_that_year"), is_listed=False)
     records.need("year", "grade", "defaults", "obligors", "non_defaults", "score")
     if records.master is None:
         records.need("pd")
     if graded:
-        records.leave_out(in_default, IN_DEFAULT, is_loss=True)
+        records.leave_out(in_default, say(IN_DEFAULT), is_loss=True)
         unrated = records["grade"] == graded.scale.withdrawn
-        records.leave_out(unrated, "not rated when the year starts", is_loss=True)
+        records.leave_out(unrated, say("portfolio.step.not_rated"), is_loss=True)
     if "pd" in records:
         certain = records.kept & (records["pd"] >= CERTAIN_PD)
-        records.leave_out(certain, "has a PD of 100%, so is in default already")
+        records.leave_out(certain, say("portfolio.step.pd_of_one"))
         check_certain_defaults(records, certain)
     if records.rules.lapse_months and "rating_date" in records:
         rated = np.nan_to_num(records["rating_date"], nan=1e6).astype(np.int64)
         lapsed = months_later(rated, records.rules.lapse_months) < _windows(records)[0]
-        records.leave_out(lapsed, "the rating has lapsed when the year starts")
+        records.leave_out(lapsed, say("portfolio.step.lapsed"))
     records.check_not_empty()
 
 
@@ -245,7 +255,7 @@ def _seen_to_default(records: Records) -> Any:
 
 
 def _followed(records: Records, cohorts: Cohorts, rows: Ints, usable: Bools) -> Cohorts:
-    """Each row ends in default, or else in the obligor's row of the next year."""
+    """The cohorts with their ends: in default, or else in the obligor's row of the next year."""
     import pandas as pd
 
     placed = ~(records.blank("id") | records.blank("year"))

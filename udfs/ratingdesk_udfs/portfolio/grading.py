@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.record import Leaving
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.reading.ranges import Column
@@ -15,6 +16,7 @@ from ratingdesk_udfs.reading.scales import Scale, ScaleChoice, scale_for
 from ratingdesk_udfs.reading.symbols import symbol_key
 from ratingdesk_udfs.reading.table import NumberedColumn
 from ratingdesk_udfs.reading.values import is_blank, name_key
+from ratingdesk_udfs.remedies import setting
 
 CERTAIN_PD = 0.9999
 _ENDED = (
@@ -64,7 +66,7 @@ def means_by_grade(codes: Ints, values: Floats, grades: int) -> Floats:
 
 
 def read_grades(columns: Mapping[str, Column], choice: ScaleChoice, defaults: list[str]) -> Graded:
-    """`defaults` are further symbols that mean default. Each different cell is parsed once."""
+    """The states in these columns, on one scale. `defaults` are further symbols for default."""
     default_keys = set(map(symbol_key, defaults))
 
     def leaving_of(cell: Any) -> Leaving | None:
@@ -84,15 +86,19 @@ def read_grades(columns: Mapping[str, Column], choice: ScaleChoice, defaults: li
         symbols[role] = NumberedColumn(column.name, plain, numbers=numbers)
     if defaults and not any(is_default(c) for each in columns.values() for c in each.distinct[0]):
         raise InputError(
-            f"{columns['grade'].name} holds none of the default_values, {', '.join(defaults)}. "
-            "Correct the setting, or clear it."
+            say(
+                "portfolio.default_values_absent",
+                place=columns["grade"].name,
+                values=", ".join(defaults),
+                setting=setting("default_values"),
+            )
         )
     try:
         scale = scale_for(list(symbols.values()), choice)
         known = {role: scale.codes(column) for role, column in symbols.items()}
     except InputError as unknown:
-        advice = "If a value means default, name it in the setting default_values."
-        raise InputError(f"{unknown} {advice}") from None
+        advice = say("portfolio.if_means_default", setting=setting("default_values"))
+        raise InputError(sentences(unknown.message, advice)) from None
     states, leaving = {}, {}
     for role, column in columns.items():
         cells, codes = column.distinct

@@ -102,7 +102,7 @@ def check_unused_defaults(records: Records) -> None:
 
 
 def check_filtered_defaults(records: Records) -> None:
-    """A filter on an exposure or a segment loses the defaults, if those change on default."""
+    """Ask about defaults that the filter loses, as one on an exposure that is 0 after default."""
     if records.filtered_defaults is None:
         return
     known = records["id"][records.defaults > 0]
@@ -120,7 +120,7 @@ def _vanished(records: Records, left_out: Bools) -> int:
 
 
 def check_any_default(records: Records, cohorts: Cohorts) -> None:
-    """Years on end without a default, against PDs that forecast many, suggest a book of survivors."""
+    """Ask about years on end without a default, against PDs that forecast many."""
     if cohorts.pd is None or cohorts.defaults.any():
         return
     expected = np.nansum(cohorts.pd * cohorts.obligors)
@@ -129,7 +129,7 @@ def check_any_default(records: Records, cohorts: Cohorts) -> None:
 
 
 def check_certain_defaults(records: Records, left_out: Bools) -> None:
-    """`left_out` are the rows with a PD of 100%. They may have got it when they defaulted."""
+    """Ask about the rows `left_out` for a PD of 100%, which they may have got on default."""
     lost = records.defaults[left_out].sum()
     if lost <= 10 * records.defaults[records.kept].sum():
         lost = _vanished(records, left_out) if "id" in records else 0

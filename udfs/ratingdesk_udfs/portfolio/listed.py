@@ -41,13 +41,10 @@ def entered(records: Records, *, needs_dates: bool) -> tuple[Ints, Floats]:
     unknown = ids == BLANK
     undated = np.isnan(days) & ~unknown & needs_dates
     if undated.any() and undated.sum() == (~unknown).sum():
-        raise InputError(
-            f"The list of defaults has no dates, but {records.source} covers several periods. Add "
-            "a column Default date to the list."
-        )
-    reason = "listed default of an obligor that is not in the ratings"
+        raise InputError(say("portfolio.undated_list", source=records.source))
+    reason = say("portfolio.step.listed_stranger")
     records.enter(reason, 0, -unknown.sum(), is_loss=not records.rules.row_filter)
-    records.enter("listed default without a date", 0, -undated.sum(), is_loss=True)
+    records.enter(say("portfolio.step.listed_undated"), 0, -undated.sum(), is_loss=True)
     return ids[~(unknown | undated)], days[~(unknown | undated)]
 
 
@@ -59,7 +56,7 @@ def flag_listed_defaults(records: Records, starts: Any, ends: Any) -> None:
     ids, days = entered(records, needs_dates=has_years)
     owners, is_flagged = _ids(records), records.kept & (records.defaults > 0)
     known = np.isin(ids, owners[is_flagged])
-    records.enter("listed default that a flag gives too", 0, -known.sum())
+    records.enter(say("portfolio.step.listed_and_flagged"), 0, -known.sum())
     rows = np.flatnonzero(records.kept & np.isin(owners, ids[~known]))
     pairs = pd.DataFrame({"id": owners[rows], "row": rows}).merge(
         pd.DataFrame({"id": ids, "day": days, "default": np.arange(len(ids))})[~known]
@@ -67,10 +64,8 @@ def flag_listed_defaults(records: Records, starts: Any, ends: Any) -> None:
     row, day = pairs["row"].to_numpy(), pairs["day"].to_numpy()
     inside = ~((day <= starts[row]) | (day > ends[row]))
     placed, hit = pairs["default"][inside].nunique(), np.unique(row[inside])
-    records.enter(
-        "listed default in no year for which the obligor has a row", 0, placed - (~known).sum()
-    )
-    records.enter("listed defaults that share a row, or flag several", 0, len(hit) - placed)
+    records.enter(say("portfolio.step.listed_without_row"), 0, placed - (~known).sum())
+    records.enter(say("portfolio.step.listed_sharing_rows"), 0, len(hit) - placed)
     records.defaults[hit] = 1.0
     flags = records.values.get("defaults", records.defaults)
     records.values["defaults"] = np.where(records.defaults > 0, records.defaults, flags)

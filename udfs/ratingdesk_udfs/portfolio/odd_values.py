@@ -7,7 +7,8 @@ from ratingdesk_engine.messages import say
 from ratingdesk_engine.monitoring.order import compare_neighbours
 from ratingdesk_udfs.portfolio.record import Cohorts
 from ratingdesk_udfs.portfolio.records import Records, signs_in_words
-from ratingdesk_udfs.remedies import set_to, use_unit
+from ratingdesk_udfs.portfolio.roles import in_percent
+from ratingdesk_udfs.remedies import set_to
 
 _CODES = (-99_999, -9_999, -999, -99, -9, -1, 99, 999, 9_999, 99_999)
 _LOWEST_PERCENT = 0.01  # a PD of one basis point
@@ -73,7 +74,7 @@ def _check_score_codes(records: Records, cohorts: Cohorts) -> None:
 
 
 def _check_percent(records: Records, cohorts: Cohorts) -> None:
-    """In a safe book no PD is above 1%, so none shows that they are all in percent."""
+    """Ask about PDs that are far too high. In a safe book none is above 1 even in percent."""
     heading, pds = records.headings.get("pd"), cohorts.pd
     if heading is None or pds is None or records.table.unit(heading, fraction=True):
         return
@@ -87,6 +88,6 @@ def _check_percent(records: Records, cohorts: Cohorts) -> None:
                 expected=expected,
                 observed=observed,
                 heading=heading,
-                remedy=use_unit(f"{records.table.option_prefix}pd", "percent"),
+                remedy=in_percent(records.table),
             )
         )

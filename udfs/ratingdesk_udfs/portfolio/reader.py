@@ -45,13 +45,13 @@ def read_portfolio(
         return from_flagged_rows(records)
     if "defaults" in records and records.listed and _flags_any_default(records):
         del records.values["defaults"]
-        records.remarks[records.headings.pop("defaults")] = "The default dates say more."
+        records.remarks[records.headings.pop("defaults")] = say("portfolio.column.dates_say_more")
     if "defaults" in records:
         if not flags_are_status(records):
             return from_flagged_rows(records)
         _take_flags_as_status(records)
     elif "date" not in records and _years_start_with_their_grades(records):
-        records.notes.append("A grade is the one held at the start of its year.")
+        records.notes.append(say("portfolio.grade_at_start"))
         return from_flagged_rows(records)
     if "date" not in records:
         _date_the_years(records, records["year"])
@@ -86,7 +86,7 @@ def _take_new_grades(records: Records) -> bool:
     graded = records.graded
     codes, leaving = {"grade": graded.codes["to_grade"]}, {"grade": graded.leaving["to_grade"]}
     records.graded = replace(graded, codes=codes, leaving=leaving)
-    records.remarks[records.headings["grade"]] = "The obligor's earlier record gives this."
+    records.remarks[records.headings["grade"]] = say("portfolio.column.earlier_record")
     records.headings["grade"] = records.headings.pop("to_grade")
     return True
 
@@ -104,7 +104,7 @@ def _flags_any_default(records: Records) -> bool:
 
 def _take_flags_as_status(records: Records) -> None:
     flagged = records.values.pop("defaults") == 1
-    records.notes.append("A default flag is read as the status on its row's day.")
+    records.notes.append(say("portfolio.flag_is_status"))
     if (graded := records.graded) is None:
         records.values["state"] = flagged.astype(np.int64)
         return

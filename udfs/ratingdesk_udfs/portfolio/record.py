@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import check_grade_count, tally
 from ratingdesk_engine.migration.periods import Periods
@@ -207,7 +208,7 @@ class Portfolio:
         shape = len(self.segments), max(len(self.years), 1), len(self.grades), len(self.grades) + 2
         check_grade_count(len(self.grades))
         if np.prod(shape) > _MAX_CELLS:
-            raise InputError("There are too many segments, years and grades. Merge some segments.")
+            raise InputError(say("portfolio.too_many_cells"))
         assert rows.grade is not None and rows.end is not None
         return tally(shape, (rows.segment, rows.period, rows.grade, rows.end), rows.obligors)
 

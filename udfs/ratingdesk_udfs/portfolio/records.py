@@ -9,7 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import Message
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.portfolio.beside import DefaultList, MasterScale
 from ratingdesk_udfs.portfolio.grading import Graded
@@ -96,7 +96,10 @@ class Records:
     def leave_out(
         self, rows: Bools, reason: str, *, is_loss: bool = False, is_listed: bool = True
     ) -> None:
-        """`is_listed` is for rows that a reader would look up, and not for most of a file."""
+        """Stop using these rows, and enter them.
+
+        `is_listed` is for rows that a reader would look up, and not for most of a file.
+        """
         places = np.flatnonzero(rows & self.kept)
         self.enter(reason, -len(places), -self.defaults[places].sum(), is_loss=is_loss)
         if places.size and is_listed:
@@ -111,12 +114,14 @@ class Records:
         """Leave out the rows that are blank in one of these columns, where the table has it."""
         for role in filter(self.__contains__, roles):
             heading = self.headings.get(role) or self.headings.get(_OTHER_TIME.get(role, ""), role)
-            self.leave_out(self.blank(role), f'"{heading}" is blank', is_loss=True)
+            self.leave_out(
+                self.blank(role), say("portfolio.step.blank", heading=heading), is_loss=True
+            )
 
     def check_not_empty(self) -> None:
         if not self.kept.any():
             reasons = "; ".join(step.reason for step in self.steps if step.rows < 0)
-            raise InputError(f"{self.source} has no row that can be used: {reasons}.")
+            raise InputError(say("portfolio.no_usable_row", source=self.source, reasons=reasons))
 
     def ask(self, message: Message, *about: str) -> None:
         """Ask a question. Names that differ only in case or punctuation get a number in its key."""

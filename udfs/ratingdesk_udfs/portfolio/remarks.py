@@ -78,7 +78,7 @@ def _is_no_count(remark: str) -> bool:
 
 
 def check_grade_remark(records: Records) -> None:
-    """Beside a flag or a count, the grade must be the one with which the year starts."""
+    """Ask about a grade that is headed as of the year's end. Beside an outcome it must open it."""
     heading = records.headings.get("grade", "")
     remark = _remark(heading)
     if "date" not in records and _CLOSING.search(remark) and not _EARLIER.search(remark):

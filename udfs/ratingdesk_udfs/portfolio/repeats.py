@@ -6,7 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import say
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.looks import joint_codes, repeats
 from ratingdesk_udfs.portfolio.records import Records
 from ratingdesk_udfs.portfolio.roles import give_role, lacking
@@ -53,7 +53,7 @@ def are_facilities(records: Records, rows: Ints, groups: Ints) -> bool:
     many = [h for h, count in separators(records, rows, groups).items() if count > _FEW_VALUES]
     if many and not records.is_settled("facility"):
         records.headings["facility"] = many[0]
-        records.remarks[many[0]] = "Recognised by its cells."
+        records.remarks[many[0]] = say("portfolio.column.recognised")
         return True
     return not repeats(groups) > repeats(groups, *_verdicts(records, rows))
 
@@ -87,11 +87,9 @@ def roll_up(records: Records, rows: Ints, groups: Ints) -> None:
     records.defaults[worst] = failed
     records.kept[rows] = False
     records.kept[worst] = True
-    reason = "further facilities of an obligor"
+    reason = say("portfolio.step.further_facilities")
     records.enter(reason, len(worst) - len(rows), failed.sum() - before)
-    records.notes.append(
-        "Facilities are rolled up: exposures add, and the worst grade and any default count."
-    )
+    records.notes.append(say("portfolio.rolled_up"))
 
 
 def _combined(values: Any, rows: Ints, groups: Ints, worst: Ints, how: str) -> Any:
@@ -132,20 +130,25 @@ def settle_yearly_repeats(records: Records) -> bool:
     firsts = rows[np.unique(groups, return_index=True)[1]]
     if (differs := contradictions(records, rows, groups)).any():
         second, first = rows[differs.argmax()], firsts[groups[differs.argmax()]]
-        advice = what_tells_apart(records, rows, groups) or (
-            "Keep one row for each obligor and year. If the rows are facilities, set layout to "
-            "facilities; if they are a rating history, to events."
+        advice = what_tells_apart(records, rows, groups) or say(
+            "portfolio.keep_one_row",
+            as_facilities=set_to("layout", "facilities"),
+            as_events=set_to("layout", "events"),
+        )
+        clash = say(
+            "portfolio.two_rows_a_year",
+            source=records.source,
+            first=records.numbers(first),
+            second=records.numbers(second),
+            obligor=records.names["id"][records["id"][first]],
         )
         if "year" not in records:
-            advice += f" {lacking(records.table, records.headings, ['year'])}"
-        raise InputError(
-            f"{records.source}, rows {records.numbers(first)} and {records.numbers(second)}: obligor "
-            f'"{records.names["id"][records["id"][first]]}" has two different rows for one year. {advice}'
-        )
+            advice = sentences(advice, lacking(records.table, records.headings, ["year"]).message)
+        raise InputError(sentences(clash, advice))
     copies = np.zeros(len(records), np.bool_)
     copies[rows] = True
     copies[firsts] = False
-    records.leave_out(copies, "repeats an earlier row")
+    records.leave_out(copies, say("portfolio.step.repeated_row"))
     return False
 
 

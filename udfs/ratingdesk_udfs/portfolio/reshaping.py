@@ -6,8 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.looks import day_of, is_year
-from ratingdesk_udfs.portfolio.roles import column_for, role_of, spare_headings
+from ratingdesk_udfs.portfolio.roles import (
+    column_for,
+    give_role,
+    role_of,
+    spare_headings,
+)
 from ratingdesk_udfs.reading.dropping import is_total
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.scales import ScaleChoice, is_rating
@@ -44,10 +50,14 @@ def reshape(table: InputTable, headings: dict[str, str], scale: ScaleChoice) -> 
         by_time = by_time if len(by_time.get("defaults", ())) > 1 else {}
     if by_time.keys() & {"grade", "defaults"} and not headings.keys() & {"year", "date"}:
         if "defaults" in headings:
+            first = next(iter(by_time.get("grade", {}).values()), "")
             raise InputError(
-                f'{table.name} has grades for several years, but one column "{headings["defaults"]}"'
-                ', which does not say when. Name the grade to test with --column grade="'
-                f'{next(iter(by_time.get("grade", {"": ""}).values()))}", or give default dates.'
+                say(
+                    "portfolio.one_flag_many_years",
+                    source=table.name,
+                    heading=headings["defaults"],
+                    remedy=give_role(table, "grade", first),
+                )
             )
         years_only = all(is_year(label) for each in by_time.values() for label in each)
         return _lengthened(table, headings, by_time, "year" if years_only else "date")
@@ -88,20 +98,31 @@ def _lengthened(
 ) -> Reshaped:
     labels = list(dict.fromkeys(label for each in across.values() for label in each))
     required = across.keys() & {"obligors", "defaults"} if "obligors" in across else set()
-    if gaps := [f"{role} of {at}" for role in required for at in labels if at not in across[role]]:
+    if gaps := [
+        say("portfolio.needs.role_of_label", role=role, label=at)
+        for role in required
+        for at in labels
+        if at not in across[role]
+    ]:
         raise table.lacks(", ".join(sorted(gaps)))
     numbers, blank = np.tile(table.row_numbers, len(labels)), np.full(len(table), None)
 
-    def joined(name: str, parts: list[np.ndarray]) -> Column:
+    def joined(key: str, parts: list[np.ndarray], **blanks: str) -> Column:
         cells = np.concatenate([np.asarray(part, dtype=object) for part in parts])
-        return NumberedColumn(f"{table.name}, {name}", cells, numbers=numbers)
+        return NumberedColumn(say(key, source=table.name, **blanks), cells, numbers=numbers)
 
     columns = {
-        role: joined(f'column "{heading}"', [column_for(table, role, heading).cells] * len(labels))
+        role: joined(
+            "portfolio.place.column",
+            [column_for(table, role, heading).cells] * len(labels),
+            heading=heading,
+        )
         for role, heading in headings.items()
     }
-    columns[label_role] = joined("a heading above", [np.repeat(objects(labels), len(table))])
+    columns[label_role] = joined(
+        "portfolio.place.heading_above", [np.repeat(objects(labels), len(table))]
+    )
     for role, own in across.items():
         parts = [column_for(table, role, own[at]).cells if at in own else blank for at in labels]
-        columns[role] = joined(f"a column of {role}", parts)
+        columns[role] = joined("portfolio.place.column_of_role", parts, role=role)
     return Reshaped(columns, across, label_role, len(labels))

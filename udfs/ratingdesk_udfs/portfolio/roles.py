@@ -1,18 +1,19 @@
 """The roles that a column of rating data can have, and which column has each."""
 
 import re
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_udfs.portfolio.looks import Looks, repeats
 from ratingdesk_udfs.reading.labels import read_labels
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import as_text
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.remedies import Remedy, no_column, use_column
+from ratingdesk_udfs.remedies import Remedy, no_column, use_column, use_unit
 
 _SAMPLED_ROWS = 20_000
 
@@ -174,18 +175,16 @@ def _are_alike(first: np.ndarray, second: np.ndarray) -> bool:
     return repeats(first) == repeats(second) == repeats(first, second)
 
 
-def option(table: InputTable, role: str, heading: str = "") -> str:
-    """The option that gives a column a role, or without a heading says that none has it."""
-    choice = f'"{heading}"' if heading else ""
-    return f"--column {table.option_prefix}{role}={choice}"
-
-
 def give_role(table: InputTable, role: str, heading: str) -> Remedy:
     return use_column(table.option_prefix + role, heading)
 
 
 def deny_role(table: InputTable, role: str, heading: str) -> Remedy:
     return no_column(table.option_prefix + role, heading)
+
+
+def in_percent(table: InputTable) -> Remedy:
+    return use_unit(f"{table.option_prefix}pd", "percent")
 
 
 def lacking(table: InputTable, headings: dict[str, str], missing: list[str]) -> InputError:
@@ -199,11 +198,21 @@ def lacking(table: InputTable, headings: dict[str, str], missing: list[str]) -> 
         likely |= {"from_grade": [first], "to_grade": [second]}
     taken = headings.keys() | {"default" if "defaults" in headings else None, None}
     taken |= {"pd"} if headings.keys() & RANKINGS else set()
-    offers = [option(table, str(role), own[0]) for role, own in likely.items() if role not in taken]
-    refusal = table.lacks(", nor for ".join(missing))
+    offers = [
+        str(give_role(table, str(role), own[0]))
+        for role, own in likely.items()
+        if role not in taken
+    ]
+    refusal = table.lacks(
+        reduce(lambda a, b: say("portfolio.needs.both", first=a, second=b), missing)
+    )
     if not offers:
         return refusal
-    return InputError(f"{refusal} By their cells, these may be meant: {' '.join(offers)}")
+    return InputError(
+        sentences(
+            refusal.message, say("portfolio.likely_columns", remedies=listed(offers, len(offers)))
+        )
+    )
 
 
 def identifiers_in(table: InputTable) -> tuple[str, ...]:

@@ -41,7 +41,7 @@ def _marked(heading: str, looks: Looks, words: re.Pattern[str]) -> Iterator[int]
 
 
 def check_row_states(records: Records, *, is_dated: bool) -> None:
-    """`is_dated` is for ratings that stand until a later record, whose ends therefore matter."""
+    """Ask about void rows and, if ratings stand until a later record (`is_dated`), ended ones."""
     rows = records.judged_rows()
     may_end = is_dated and "exit_date" not in records and not records.is_settled("exit_date")
     for heading, looks in records.spare_looks(rows, records.may_hold_states):

@@ -1,21 +1,27 @@
 """The layouts in which rating data comes, and the user's choices on how to read it."""
 
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum, auto
 
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_udfs.reading.scales import ScaleChoice
 
 
-class Layout(Enum):
-    """A value names the layout in a sentence. The setting `layout` takes the members' names."""
+class Layout(StrEnum):
+    """How a table is laid out. The values are those of the setting `layout`."""
 
-    COUNTS = "counts by grade"
-    OBLIGORS = "obligor rows"
-    FACILITIES = "facilities"
-    EVENTS = "a rating history"
-    SNAPSHOTS = "snapshots"
-    WIDE = "ratings with years across the top"
-    PAIRS = "pairs of grades, from and to"
+    COUNTS = auto()
+    OBLIGORS = auto()
+    FACILITIES = auto()
+    EVENTS = auto()
+    SNAPSHOTS = auto()
+    WIDE = auto()
+    PAIRS = auto()
+
+    @property
+    def described(self) -> Message:
+        """The layout as a noun phrase, such as `counts by grade`."""
+        return say(f"portfolio.layout.{self}")
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from ratingdesk_engine.migration.periods import (
 from ratingdesk_udfs.portfolio.records import Records
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR, year_end_text, yearly_snapshots
-from ratingdesk_udfs.remedies import set_to
+from ratingdesk_udfs.remedies import set_to, setting
 
 _NEARLY_WHOLE = 330  # days
 _ROOM = 366 + 7
@@ -69,9 +69,7 @@ def schedule_of(records: Records, history: History, is_row: Bools) -> Schedule:
         last_day, last_rated = (min(day, int(periods.ends[-1])) for day in (last_day, last_rated))
     elif not follows.all():
         missing = sorted(set(range(years[0], years[-1])) - set(years.tolist()))
-        records.notes.append(
-            f"No snapshot ends {listed(list(map(str, missing)))}, so the years on both sides of it are not tested."
-        )
+        records.notes.append(say("portfolio.missing_snapshots", years=listed(map(str, missing))))
     is_near = days is None and last_day - periods.ends[-1] >= _NEARLY_WHOLE
     is_listed_later = (
         days is not None and (history.days[~is_row] > periods.ends[-1] + _NEARLY_WHOLE - 60).any()
@@ -79,7 +77,7 @@ def schedule_of(records: Records, history: History, is_row: Bools) -> Schedule:
     if (is_near or is_listed_later) and rules.history_end is None and rules.review_year is None:
         following = iso_date(months_later(periods.ends[-1:], 12)[0])
         records.notes.append(
-            f"If the data is complete to {following}, set history_end to test that year too."
+            say("portfolio.one_more_year", date=following, remedy=set_to("history_end", following))
         )
     return Schedule(years[1:][is_whole], periods, days, last_day, last_rated)
 
@@ -106,22 +104,14 @@ def _snapshot_days(records: Records, history: History) -> Ints | None:
 def _no_whole_year(records: Records, days: Ints | None, last_day: int) -> UndefinedError:
     rules = records.rules
     if rules.review_year is not None:
-        return UndefinedError(
-            f"settings: review_year is {rules.review_year}, but {records.source} covers no whole "
-            "year up to then. Enter a year of the data, or clear the setting."
-        )
-    if days is None:
-        year = (
-            "calendar year"
-            if rules.year_end is None
-            else f"year ending on {year_end_text(rules.year_end)}"
-        )
-        return UndefinedError(
-            f"{records.source} is read as a rating history, but covers no whole {year} up to "
-            f"{iso_date(last_day)}. Set history_end or year_end, or add a column of default flags."
-        )
+        case, blanks = "review_year", {"year": str(rules.review_year)}
+    elif days is not None:
+        case, blanks = "snapshots", {"dates": listed(map(iso_date, days), 4)}
+    elif rules.year_end is None:
+        case, blanks = "calendar", {"date": iso_date(last_day)}
+    else:
+        case, blanks = "own_end", {"date": iso_date(last_day), "day": year_end_text(rules.year_end)}
+    settings = {name: setting(name) for name in ("review_year", "history_end", "year_end")}
     return UndefinedError(
-        f"{records.source} is read as snapshots, of {listed([iso_date(day) for day in days], 4)}, "
-        "but no two lie at the ends of one year. Check year_end and history_end, or add a list of "
-        "defaults or a column of default flags."
+        say(f"portfolio.no_whole_year.{case}", source=records.source, **blanks, **settings)
     )

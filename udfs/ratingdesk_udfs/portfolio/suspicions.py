@@ -64,7 +64,7 @@ def _check_one_date_a_year(records: Records, rows: Ints, key: str) -> None:
 
 
 def _check_undated(records: Records, rows: Ints) -> None:
-    """A few years or dates in an unused column, where the rows have no time of their own."""
+    """Ask about a few years or dates in an unused column, where the rows have no time."""
     for heading, looks in () if "year" in records else records.spare_looks(rows):
         role, most = ("year", 15) if looks.like_years else ("date", max(len(rows) / 20, 5))
         if looks.like_dates and looks.filled_share > 0.95 and 1 < len(looks.values) <= most:
@@ -204,7 +204,10 @@ def _splits_series(records: Records, rows: Ints, looks: Looks) -> bool:
 def check_timeline(
     records: Records, timeline: Timeline, cohorts: Cohorts, rejoined: Ints, *, is_rolled_up: bool
 ) -> None:
-    """`rejoined` holds the ratings with which obligors start a year after a default of theirs."""
+    """Ask about missing or cured defaults, facilities, and obligors that vanish or linger.
+
+    `rejoined` holds the ratings with which obligors start a year after a default of theirs.
+    """
     history, rules = timeline.history, records.rules
     failed = np.unique(history.obligors[history.states == history.grades])
     if not failed.size:
@@ -233,7 +236,7 @@ def check_timeline(
 
 
 def _check_renewals(records: Records, timeline: Timeline) -> None:
-    """Where ratings are renewed as a rule, one that is long overdue may be of an obligor that left."""
+    """Where ratings are renewed as a rule, ask about long overdue ones, whose firms may be gone."""
     history = timeline.history
     if affirmed_share(history) < 0.2:
         return
@@ -278,7 +281,7 @@ def _check_departures(records: Records, timeline: Timeline, cohorts: Cohorts) ->
 
 
 def check_emptied_years(records: Records, ends: Ints, gone: Ints) -> None:
-    """`gone` has for each year its obligors if all of them leave, which drops it from the tests."""
+    """Ask about each year that is not tested since all its obligors leave, whom `gone` counts."""
     for day in ends[gone >= _ENOUGH]:
         _ask_snapshot(records, day, 1.0)
 

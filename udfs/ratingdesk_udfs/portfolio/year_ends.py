@@ -21,8 +21,7 @@ class YearEnd(ScalarKind):
     """A day of the year, like `31 March`, `03-31`, `March` or a date, as text like the first."""
 
     def parse(self, cell: Any) -> str:
-        month, day = month_and_day(cell)
-        return year_end_text((month, day))
+        return year_end_text(month_and_day(cell))
 
 
 def month_and_day(cell: Any) -> tuple[int, int]:
@@ -36,7 +35,7 @@ def month_and_day(cell: Any) -> tuple[int, int]:
         except UnreadableCell:
             continue
         return day.month, 29 if (day.month, day.day) == (2, 28) else day.day
-    raise UnreadableCell("is not a day of the year. Write it like 31 March.")
+    raise UnreadableCell("portfolio.not_a_year_end")
 
 
 def year_end_text(year_end: tuple[int, int]) -> str:
