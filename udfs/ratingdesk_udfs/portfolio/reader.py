@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.periods import calendar_years, days_in_years
 from ratingdesk_udfs.portfolio.beside import read_master_scale
 from ratingdesk_udfs.portfolio.columns import read_records
@@ -19,6 +20,7 @@ from ratingdesk_udfs.portfolio.remarks import check_remarks
 from ratingdesk_udfs.portfolio.rules import Layout, Rules
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR
 from ratingdesk_udfs.reading.table import InputTable
+from ratingdesk_udfs.remedies import set_to
 
 
 def read_portfolio(
@@ -43,13 +45,13 @@ def read_portfolio(
         return from_flagged_rows(records)
     if "defaults" in records and records.listed and _flags_any_default(records):
         del records.values["defaults"]
-        records.remarks[records.headings.pop("defaults")] = "The default dates say more."
+        records.remarks[records.headings.pop("defaults")] = say("portfolio.column.dates_say_more")
     if "defaults" in records:
         if not flags_are_status(records):
             return from_flagged_rows(records)
         _take_flags_as_status(records)
     elif "date" not in records and _years_start_with_their_grades(records):
-        records.notes.append("A grade is the one held at the start of its year.")
+        records.notes.append(say("portfolio.grade_at_start"))
         return from_flagged_rows(records)
     if "date" not in records:
         _date_the_years(records, records["year"])
@@ -84,7 +86,7 @@ def _take_new_grades(records: Records) -> bool:
     graded = records.graded
     codes, leaving = {"grade": graded.codes["to_grade"]}, {"grade": graded.leaving["to_grade"]}
     records.graded = replace(graded, codes=codes, leaving=leaving)
-    records.remarks[records.headings["grade"]] = "The obligor's earlier record gives this."
+    records.remarks[records.headings["grade"]] = say("portfolio.column.earlier_record")
     records.headings["grade"] = records.headings.pop("to_grade")
     return True
 
@@ -102,7 +104,7 @@ def _flags_any_default(records: Records) -> bool:
 
 def _take_flags_as_status(records: Records) -> None:
     flagged = records.values.pop("defaults") == 1
-    records.notes.append("A default flag is read as the status on its row's day.")
+    records.notes.append(say("portfolio.flag_is_status"))
     if (graded := records.graded) is None:
         records.values["state"] = flagged.astype(np.int64)
         return
@@ -137,13 +139,11 @@ def _years_start_with_their_grades(records: Records) -> bool:
     gaps = calendar_years(np.nan_to_num(days).astype(np.int64)) - last_years[records.listed.ids]
     gaps = gaps[~np.isnan(gaps + days)]
     opening, closing = np.count_nonzero(gaps == 0), np.count_nonzero(gaps == 1)
+    is_start = bool(opening > closing or np.isnan(days).all())
     if gaps.size and max(opening, closing) < 0.6 * gaps.size:
-        records.doubt(
-            "The grades have only years, and the default dates do not show whether they are of a "
-            "year's start or its end.",
-            "Set layout to obligors for the start, or to snapshots for the end.",
-        )
-    return bool(opening > closing or np.isnan(days).all())
+        case, other = ("start", "snapshots") if is_start else ("end", "obligors")
+        records.ask(say(f"portfolio.unclear_grade_timing.{case}", remedy=set_to("layout", other)))
+    return is_start
 
 
 def _date_the_years(records: Records, years: Floats) -> None:

@@ -9,10 +9,12 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Message, say
+from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.portfolio.beside import DefaultList, MasterScale
 from ratingdesk_udfs.portfolio.grading import Graded
 from ratingdesk_udfs.portfolio.looks import Looks, joint_codes
-from ratingdesk_udfs.portfolio.record import UNKNOWN, Aspect, Doubt, Step
+from ratingdesk_udfs.portfolio.record import UNKNOWN, Step
 from ratingdesk_udfs.portfolio.reshaping import Reshaped
 from ratingdesk_udfs.portfolio.roles import spare_headings
 from ratingdesk_udfs.portfolio.rules import Rules
@@ -46,7 +48,7 @@ class Records:
     steps: list[Step] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    questions: list[Asked] = field(default_factory=list)
     remarks: dict[str, str] = field(default_factory=dict)
     """By heading."""
     are_frequencies: bool = False
@@ -94,7 +96,10 @@ class Records:
     def leave_out(
         self, rows: Bools, reason: str, *, is_loss: bool = False, is_listed: bool = True
     ) -> None:
-        """`is_listed` is for rows that a reader would look up, and not for most of a file."""
+        """Stop using these rows, and enter them.
+
+        `is_listed` is for rows that a reader would look up, and not for most of a file.
+        """
         places = np.flatnonzero(rows & self.kept)
         self.enter(reason, -len(places), -self.defaults[places].sum(), is_loss=is_loss)
         if places.size and is_listed:
@@ -109,15 +114,22 @@ class Records:
         """Leave out the rows that are blank in one of these columns, where the table has it."""
         for role in filter(self.__contains__, roles):
             heading = self.headings.get(role) or self.headings.get(_OTHER_TIME.get(role, ""), role)
-            self.leave_out(self.blank(role), f'"{heading}" is blank', is_loss=True)
+            self.leave_out(
+                self.blank(role), say("portfolio.step.blank", heading=heading), is_loss=True
+            )
 
     def check_not_empty(self) -> None:
         if not self.kept.any():
             reasons = "; ".join(step.reason for step in self.steps if step.rows < 0)
-            raise InputError(f"{self.source} has no row that can be used: {reasons}.")
+            raise InputError(say("portfolio.no_usable_row", source=self.source, reasons=reasons))
 
-    def doubt(self, message: str, remedy: str, *taints: Aspect) -> None:
-        self.doubts.append(Doubt(message, remedy, frozenset(taints or Aspect)))
+    def ask(self, message: Message, *about: str) -> None:
+        """Ask a question. Names that differ only in case or punctuation get a number in its key."""
+        asked, number = ask(message, *about), 1
+        while any(each.key == asked.key for each in self.questions):
+            number += 1
+            asked = ask(message, *about, str(number))
+        self.questions.append(asked)
 
     @cached_property
     def series(self) -> tuple[Ints, tuple[str, ...]]:
@@ -184,3 +196,8 @@ def unless_refused(read: Callable[..., Result], *arguments: object) -> Result | 
         return read(*arguments)
     except InputError:
         return None
+
+
+def signs_in_words(value: object) -> str:
+    """A grade or a number for a question's key, in which `B+` and `B-` have to differ."""
+    return str(value).replace("+", " plus ").replace("-", " minus ").strip()

@@ -6,10 +6,12 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.looks import joint_codes, repeats
 from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.roles import lacking, option
+from ratingdesk_udfs.portfolio.roles import give_role, lacking
 from ratingdesk_udfs.portfolio.rules import Layout
+from ratingdesk_udfs.remedies import set_to
 
 _FEW_VALUES = 12
 _MANY_REPEATS = 0.05
@@ -51,7 +53,7 @@ def are_facilities(records: Records, rows: Ints, groups: Ints) -> bool:
     many = [h for h, count in separators(records, rows, groups).items() if count > _FEW_VALUES]
     if many and not records.is_settled("facility"):
         records.headings["facility"] = many[0]
-        records.remarks[many[0]] = "Recognised by its cells."
+        records.remarks[many[0]] = say("portfolio.column.recognised")
         return True
     return not repeats(groups) > repeats(groups, *_verdicts(records, rows))
 
@@ -85,11 +87,9 @@ def roll_up(records: Records, rows: Ints, groups: Ints) -> None:
     records.defaults[worst] = failed
     records.kept[rows] = False
     records.kept[worst] = True
-    reason = "further facilities of an obligor"
+    reason = say("portfolio.step.further_facilities")
     records.enter(reason, len(worst) - len(rows), failed.sum() - before)
-    records.notes.append(
-        "Facilities are rolled up: exposures add, and the worst grade and any default count."
-    )
+    records.notes.append(say("portfolio.rolled_up"))
 
 
 def _combined(values: Any, rows: Ints, groups: Ints, worst: Ints, how: str) -> Any:
@@ -109,13 +109,12 @@ def contradictions(records: Records, rows: Ints, groups: Ints) -> Bools:
 def what_tells_apart(records: Records, rows: Ints, groups: Ints) -> str | None:
     """The advice on an unused column that tells the rows of each group apart, if there is one."""
     for heading, count in separators(records, rows, groups).items():
-        facility = option(records.table, "facility", heading)
-        if count > _FEW_VALUES:
-            return f'"{heading}" tells them apart. If it names facilities, give {facility}.'
-        return (
-            f'"{heading}" tells them apart. If it names agencies or kinds of rating, head it Rating '
-            f"type or give {option(records.table, 'rating_type', heading)}; if facilities, give "
-            f'{facility}; or keep one of its values with the setting row_filter, like "{heading} = ...".'
+        return say(
+            "portfolio.told_apart.many" if count > _FEW_VALUES else "portfolio.told_apart.few",
+            heading=heading,
+            as_facility=give_role(records.table, "facility", heading),
+            as_series=give_role(records.table, "rating_type", heading),
+            keep_one=set_to("row_filter", f"{heading} = ..."),
         )
     return None
 
@@ -131,20 +130,25 @@ def settle_yearly_repeats(records: Records) -> bool:
     firsts = rows[np.unique(groups, return_index=True)[1]]
     if (differs := contradictions(records, rows, groups)).any():
         second, first = rows[differs.argmax()], firsts[groups[differs.argmax()]]
-        advice = what_tells_apart(records, rows, groups) or (
-            "Keep one row for each obligor and year. If the rows are facilities, set layout to "
-            "facilities; if they are a rating history, to events."
+        advice = what_tells_apart(records, rows, groups) or say(
+            "portfolio.keep_one_row",
+            as_facilities=set_to("layout", "facilities"),
+            as_events=set_to("layout", "events"),
+        )
+        clash = say(
+            "portfolio.two_rows_a_year",
+            source=records.source,
+            first=records.numbers(first),
+            second=records.numbers(second),
+            obligor=records.names["id"][records["id"][first]],
         )
         if "year" not in records:
-            advice += f" {lacking(records.table, records.headings, ['year'])}"
-        raise InputError(
-            f"{records.source}, rows {records.numbers(first)} and {records.numbers(second)}: obligor "
-            f'"{records.names["id"][records["id"][first]]}" has two different rows for one year. {advice}'
-        )
+            advice = sentences(advice, lacking(records.table, records.headings, ["year"]).message)
+        raise InputError(sentences(clash, advice))
     copies = np.zeros(len(records), np.bool_)
     copies[rows] = True
     copies[firsts] = False
-    records.leave_out(copies, "repeats an earlier row")
+    records.leave_out(copies, say("portfolio.step.repeated_row"))
     return False
 
 
@@ -156,21 +160,17 @@ def settle_daily_repeats(records: Records) -> bool:
         return True
     conflicts = int(contradictions(records, rows, groups).sum()) if rows.size else 0
     if conflicts >= 3 and _runs_newest_first(records):
-        records.doubt(
-            f"In {conflicts:,} rows an obligor has a second rating on one day. The lower row is taken "
-            "as the later, but the table runs from the newest to the oldest.",
-            "Sort it from the oldest to the newest, by the time of day too.",
-        )
-    is_told = records.rules.layout or records.is_settled("rating_type", "facility")
+        records.ask(say("portfolio.newest_first", rows=conflicts))
+    is_told = records.is_settled("rating_type", "facility")
     if conflicts < max(3, _MANY_REPEATS * records.kept.sum()) or is_told:
         return False
-    fact = f"In {conflicts:,} rows an obligor has a second, different rating on one day."
-    if advice := what_tells_apart(records, rows, groups):
-        raise InputError(f"{records.source}: {fact} {advice}")
-    records.doubt(
-        fact,
-        "If these are facilities, set layout to facilities; if corrections, to events or snapshots.",
-    )
+    advice = what_tells_apart(records, rows, groups)
+    if advice and records.rules.layout is None:
+        raise InputError(
+            say("portfolio.two_ratings_a_day", source=records.source, rows=conflicts, advice=advice)
+        )
+    advice = advice or say("portfolio.if_facilities", remedy=set_to("layout", "facilities"))
+    records.ask(say("portfolio.same_day_ratings", rows=conflicts, advice=advice))
     return False
 
 
