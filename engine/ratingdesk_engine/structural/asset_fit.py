@@ -9,15 +9,15 @@ from scipy.special import log_ndtr
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import NoSolutionError, UndefinedError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.equity import Assets, implied_log_assets
 from ratingdesk_engine.structural.jumps import (
     Jump,
     check_one_unit,
     find_jumps,
     jump_remarks,
-    mended_debt,
-    mended_rates,
     without_faults,
+    without_slips,
 )
 from ratingdesk_engine.structural.least_squares import varies
 from ratingdesk_engine.structural.leverage import Leverage, anniversaries, measure_leverage
@@ -60,11 +60,12 @@ class AssetFit:
     asset_drift: float | None
     """None, like beta, without a market index."""
     returns: int
-    remarks: tuple[str, ...]
+    remarks: tuple[Message, ...]
     jumps: tuple[Jump, ...]
     """In equity."""
-    doubts: tuple[str, ...]
-    """Those of the remarks, other than on jumps in equity, that put the estimates in doubt."""
+    doubts: tuple[Message, ...]
+    """Those of the remarks, other than on jumps in equity, that put the estimates in doubt. Each
+    words a question, whose key is the second part of its own."""
 
 
 def fit_assets(
@@ -85,14 +86,14 @@ def fit_assets(
     start = end - math.ceil(options.window * DAYS_A_YEAR)
     target_days = anniversaries(end, options.target_years)
     equity, jumps = _equity_for_fit(equity.between(end=end), listing, start, target_days)
-    debt, doubts = mended_debt(debt.between(end=end), min(start, target_days[-1]))
+    debt, doubts = without_slips("debt", debt.between(end=end), min(start, target_days[-1]))
     if isinstance(rates, Series):
-        rates, remarks = mended_rates(rates.between(start - REPORT_LIFE, end), start)
+        rates, remarks = without_slips("rate", rates.between(start - REPORT_LIFE, end), start)
         doubts += remarks
     leverage = measure_leverage(equity, debt, end, options.target_years)
     rate = float(rates_on(rates, np.array([end]))[0])
     if math.isnan(rate):
-        raise UndefinedError(f"rates has no value in the month up to {iso_date(end)}. Add one.")
+        raise UndefinedError(say("structural.no_recent_rate", date=iso_date(end)))
     faults = [date for jump in jumps if jump.undone for date in (jump.date, jump.undone)]
     skip_debt_changes = options.debt_changes == "skip"
     days = trading_days(equity.between(start, end), debt, rates, listing, skip_debt_changes, faults)
@@ -101,7 +102,7 @@ def fit_assets(
     vol = path.most_likely_vol() if options.method == "mle" else path.self_consistent_vol()
     returns = path.returns(path.log_assets(vol))
     if vol > _DOUBTFUL_ASSET_VOL:
-        doubts.append(f"An asset volatility of {vol:.0%} is hard to believe: check the prices.")
+        doubts.append(say("structural.high_asset_vol", vol=vol))
     beta = None
     if market is not None:
         beta, remarks = _beta(returns, market.between(start - _INDEX_LIFE, end), days)
@@ -123,7 +124,7 @@ def fit_assets(
         beta=beta,
         asset_drift=drift,
         returns=len(returns),
-        remarks=(*jump_remarks("Equity", jumps), *doubts, *days.remarks),
+        remarks=(*jump_remarks("equity", jumps), *doubts, *days.remarks),
         jumps=tuple(jumps),
         doubts=(*doubts, *days.doubts),
     )
@@ -147,20 +148,17 @@ def _equity_for_fit(
     # A jump's partner is at most a report's life away, and its neighbours set the usual move.
     recent = equity.between(min(start, target_days[-1]) - 2 * REPORT_LIFE)
     jumps = list(filter(matters, find_jumps(recent, listing.shares)))
-    check_one_unit("Equity", jumps)
+    check_one_unit("equity", jumps)
     return without_faults(equity, jumps), jumps
 
 
-def _judge_equity_vol(days: TradingDays) -> list[str]:
+def _judge_equity_vol(days: TradingDays) -> list[Message]:
     returns = np.diff(np.log(days.equity))[days.counted]
     vol = math.sqrt(np.sum((returns - returns.mean()) ** 2) / days.steps[days.counted].sum())
     if vol < LEAST_EQUITY_VOL:
-        raise UndefinedError(
-            f"Equity has a volatility of {vol:.1%} a year from {len(returns)} moves, which no listed "
-            "firm has. Check that these are market prices, and not stale, smoothed or book values."
-        )
+        raise UndefinedError(say("structural.equity_too_calm", vol=vol, moves=len(returns)))
     if vol < _DOUBTFUL_EQUITY_VOL:
-        return [f"An equity volatility of {vol:.1%} is very low for a listed firm."]
+        return [say("structural.low_equity_vol", vol=vol)]
     return []
 
 
@@ -218,13 +216,10 @@ class _AssetPath:
 
 
 def _no_volatility() -> NoSolutionError:
-    return NoSolutionError(
-        "No asset volatility fits these equity values. Check that equity and debt are in the same "
-        "unit, and look for a share split or a mistyped value."
-    )
+    return NoSolutionError(say("structural.no_asset_vol"))
 
 
-def _beta(returns: Floats, market: Series, days: TradingDays) -> tuple[float, list[str]]:
+def _beta(returns: Floats, market: Series, days: TradingDays) -> tuple[float, list[Message]]:
     """The slope on the index's returns, and remarks. No market jumps, so a jump is left out."""
     jumps = find_jumps(market, None)
     levels = without_faults(market, jumps).on(days.dates, _INDEX_LIFE)
@@ -235,9 +230,13 @@ def _beta(returns: Floats, market: Series, days: TradingDays) -> tuple[float, li
     known = ~np.isnan(index_returns)
     if known.sum() < MIN_RETURNS or not varies(index_returns[known]):
         raise UndefinedError(
-            f"The index has fewer than {MIN_RETURNS} returns on the firm's days from "
-            f"{iso_date(days.dates[0])} to {iso_date(days.dates[-1])}. Add them, or leave the index out."
+            say(
+                "structural.short_index",
+                fewest=MIN_RETURNS,
+                first=iso_date(days.dates[0]),
+                last=iso_date(days.dates[-1]),
+            )
         )
     covariance = np.cov(returns[known], index_returns[known])
-    remarks = [f"Index jump left out as a typo or a new base: {jump}." for jump in jumps[:3]]
+    remarks = [say("structural.index_jump", jump=jump) for jump in jumps[:3]]
     return float(covariance[0, 1] / covariance[1, 1]), remarks

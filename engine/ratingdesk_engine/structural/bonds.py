@@ -13,6 +13,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import UndefinedError
 from ratingdesk_engine.jit import brief_kernel, kernel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.parameters import Terms, check_ranges
 
 
@@ -60,10 +61,7 @@ def value_bond(bond: Schedule, discounts: Floats, pds: Floats, terms: Terms) -> 
         bond.dates, bond.payments, bond.losses, discounts, pds
     )
     if not price > 0:
-        raise UndefinedError(
-            "Default is certain and nothing is recovered, so the bond is worthless and has no yield. "
-            "Check leverage, or set a recovery above 0."
-        )
+        raise UndefinedError(say("structural.worthless_bond"))
     pd = min(max(float(pds[-1]), 0.0), 1.0)
     return Valuation(price, quoted(bond_yield, terms), quoted(riskless_yield, terms), pd)
 
@@ -73,7 +71,7 @@ def quoted(continuous_yield: float, terms: Terms) -> float:
     if terms.compounding == "continuous":
         return continuous_yield
     if continuous_yield / terms.frequency > 700:
-        raise UndefinedError("The yield is too large for periodic compounding. Use continuous.")
+        raise UndefinedError(say("structural.yield_too_large"))
     return terms.frequency * math.expm1(continuous_yield / terms.frequency)
 
 

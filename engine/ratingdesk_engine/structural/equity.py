@@ -12,6 +12,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, NoSolutionError
 from ratingdesk_engine.jit import kernel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.parameters import check_ranges
 
 RESIDUAL_TOLERANCE = 1e-7
@@ -50,13 +51,12 @@ def solve_merton(
     """The A and σ with E = A·Φ(d₁) − debt·exp(−rT)·Φ(d₂) and σE·E = σ·A·Φ(d₁), each to 1e-7 of its size."""
     check_ranges(equity_vol=equity_vol, rate=rate, maturity=maturity, asset_drift=asset_drift)
     if not (equity > 0 and debt > 0):
-        raise InputError(f"equity is {equity:g} and debt is {debt:g}, but both must be above 0.")
+        raise InputError(say("structural.amounts_not_positive", equity=equity, debt=debt))
     strike, root = debt * math.exp(-rate * maturity), math.sqrt(maturity)
     assets, vol, residual = _solve_both(equity / strike, equity_vol * root)
     if not residual <= RESIDUAL_TOLERANCE:
         raise NoSolutionError(
-            f"No asset value and volatility reproduce equity of {equity / debt:.3g} times debt with "
-            f"a volatility of {equity_vol:g}. Check that equity and debt are in the same unit."
+            say("structural.no_merton_solution", ratio=equity / debt, equity_vol=equity_vol)
         )
     drift = rate if asset_drift is None else asset_drift
     return Assets.against(assets * strike, vol / root, debt, drift, maturity)

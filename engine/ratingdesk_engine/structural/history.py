@@ -7,8 +7,9 @@ from typing import Any
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import RatingDeskError
+from ratingdesk_engine.messages import Message
 from ratingdesk_engine.structural.asset_fit import AssetFit, FitOptions, fit_assets
-from ratingdesk_engine.structural.jumps import mended_debt, mended_equity, mended_rates
+from ratingdesk_engine.structural.jumps import mended_equity, without_slips
 from ratingdesk_engine.structural.listing import Listing
 from ratingdesk_engine.structural.parameters import Firm, Terms
 from ratingdesk_engine.structural.pricing import SURVEY_SLACK, Model, value
@@ -28,9 +29,9 @@ class FirmRecord:
     equity: Series
     debt: Series
     listing: Listing
-    remarks: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
-    """On how the values were put together."""
+    remarks: tuple[Message, ...] = ()
+    doubts: tuple[Message, ...] = ()
+    """The questions on how the values were put together."""
 
     def known_debt(self, lag: int) -> Series:
         """The debt by the day on which it became known, `lag` days after its date."""
@@ -39,7 +40,7 @@ class FirmRecord:
     def mended(self, end: int) -> "FirmRecord":
         """The record up to `end`, without typos in any of its years. Refuses a change of unit."""
         equity, on_equity = mended_equity(self.equity.between(end=end), self.listing.shares)
-        debt, on_debt = mended_debt(self.debt.between(end=end))
+        debt, on_debt = without_slips("debt", self.debt.between(end=end))
         return replace(self, equity=equity, debt=debt, doubts=(*self.doubts, *on_equity, *on_debt))
 
     def fit(
@@ -61,9 +62,9 @@ class Month:
     spread: float
 
 
-def fit_recent_rates(rates: Series, end: int, years: float) -> tuple[VasicekFit, list[str]]:
+def fit_recent_rates(rates: Series, end: int, years: float) -> tuple[VasicekFit, list[Message]]:
     """Vasicek's model on the `years` up to `end`, without typos; and remarks on jumps in them."""
-    recent, remarks = mended_rates(rates.between(end - years * DAYS_A_YEAR, end))
+    recent, remarks = without_slips("rate", rates.between(end - years * DAYS_A_YEAR, end))
     return fit_vasicek(recent.values, recent.dates, math.nan), remarks
 
 

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ratingdesk_engine.errors import NoSolutionError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.cds import cds_spread
 from ratingdesk_engine.structural.parameters import Firm, Terms
 from ratingdesk_engine.structural.pricing import MERTON_MODELS, Model, check_solvent, value
@@ -58,7 +59,7 @@ def implied_asset_vol(
     def at(vol: float) -> float:
         return spread(model, replace(firm, asset_vol=vol), maturity, terms, instrument)
 
-    return _invert(at, quote, _VOLS, _VOLS.index(0.2), "asset volatility", terms.slack)
+    return _invert(at, quote, _VOLS, _VOLS.index(0.2), "asset_vol", terms.slack)
 
 
 def implied_leverage(
@@ -82,7 +83,7 @@ def _invert(
     quote: float,
     grid: tuple[float, ...],
     start: int,
-    name: str,
+    parameter: str,
     slack: float,
 ) -> float:
     """Walk the grid from `start` to a bracket, and close it by Brent's method.
@@ -93,7 +94,7 @@ def _invert(
     from scipy.optimize import brentq, minimize_scalar
 
     if quote < SMALLEST_SPREAD:
-        raise NoSolutionError(f"A spread below 0.01 bp is too small to imply any {name}.")
+        raise NoSolutionError(say(f"structural.quote_too_small.{parameter}"))
     priced = cache(spread_at)
 
     @cache
@@ -132,7 +133,10 @@ def _invert(
         if (lowest := min(lowest, trough.fun)) <= quote:
             return root(trough.x, grid[at + 1])
     raise NoSolutionError(
-        f"No {name} gives a spread of {1e4 * quote:,.1f} bp: this model's spreads for the firm run from "
-        f"{1e4 * lowest:,.1f} to {1e4 * np.nanmax(spreads):,.1f} bp. Check the other parameters, "
-        "the recovery above all."
+        say(
+            f"structural.quote_out_of_reach.{parameter}",
+            quote=1e4 * quote,
+            lowest=1e4 * lowest,
+            highest=1e4 * np.nanmax(spreads),
+        )
     )

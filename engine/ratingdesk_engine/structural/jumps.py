@@ -1,12 +1,17 @@
 """Jumps in a history, and which of them are faults in the data rather than news."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.series import REPORT_LIFE, Series, iso_date
+
+Quantity = Literal["equity", "debt", "rate"]
 
 _SMALLEST = math.log(1.4)  # below a split of three for two
 _ALWAYS_NAMED = math.log(1.9)
@@ -19,6 +24,7 @@ _PARTNERS = 20
 # In powers of ten: how near a slip of the decimal point must be to one, and the least change of unit.
 _ROUND, _NEW_UNIT = 0.15, 1.85
 _LARGE_STEP = math.log(5)
+_LEAST_MOVE = {"debt": 0.0, "rate": 0.005}
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,10 @@ class Jump:
         return self.undone is None and is_vast and _is_power_of_ten(self.factor)
 
     def __str__(self) -> str:
-        size = f"{self.factor - 1:+,.0%} on {iso_date(self.date)}"
-        return size if self.undone is None else f"{size}, undone on {iso_date(self.undone)}"
+        change, date = self.factor - 1, iso_date(self.date)
+        if self.undone is None:
+            return say("structural.jump", change=change, date=date)
+        return say("structural.jump_undone", change=change, date=date, undone=iso_date(self.undone))
 
 
 def find_jumps(equity: Series, shares: Series | None) -> list[Jump]:
@@ -138,49 +146,43 @@ def without_faults(series: Series, jumps: list[Jump]) -> Series:
     return Series(series.dates, values)
 
 
-def check_one_unit(subject: str, jumps: list[Jump]) -> None:
-    """Refuse a history whose unit changes. `subject` names it at the start of a sentence."""
+def check_one_unit(quantity: Quantity, jumps: list[Jump]) -> None:
+    """Refuse a history whose unit changes."""
     for jump in jumps:
         if jump.is_new_unit:
             raise InputError(
-                f"{subject} is multiplied by {jump.factor:.3g} on {iso_date(jump.date)}, which looks "
-                "like a change of unit. Write all its values in one unit."
+                say(f"structural.new_unit.{quantity}", factor=jump.factor, date=iso_date(jump.date))
             )
 
 
-def mended_equity(equity: Series, shares: Series | None) -> tuple[Series, list[str]]:
+def mended_equity(equity: Series, shares: Series | None) -> tuple[Series, list[Message]]:
     """Market values without their faults, and a remark on those. Refuses a new unit.
 
     The jumps that are kept go unnamed: between balance sheets, a large move is no rarity.
     """
     jumps = find_jumps(equity, shares)
-    check_one_unit("Equity", jumps)
+    check_one_unit("equity", jumps)
     faults = [jump for jump in jumps if jump.undone is not None]
-    return without_faults(equity, faults), jump_remarks("Equity", faults)
+    return without_faults(equity, faults), jump_remarks("equity", faults)
 
 
-def mended_debt(debt: Series, start: float = -math.inf) -> tuple[Series, list[str]]:
-    """The debt without its typos, and remarks on the jumps after `start`. Refuses a new unit."""
-    jumps = [each for each in find_slips(debt) if (each.undone or each.date) > start]
-    check_one_unit("Debt", jumps)
-    return without_faults(debt, jumps), jump_remarks("Debt", jumps)
+def without_slips(
+    quantity: Literal["debt", "rate"], series: Series, start: float = -math.inf
+) -> tuple[Series, list[Message]]:
+    """Debt or rates without their typos, and remarks on the jumps after `start`. Refuses a new unit."""
+    slips = find_slips(series, _LEAST_MOVE[quantity])
+    jumps = [each for each in slips if (each.undone or each.date) > start]
+    check_one_unit(quantity, jumps)
+    return without_faults(series, jumps), jump_remarks(quantity, jumps)
 
 
-def mended_rates(rates: Series, start: float = -math.inf) -> tuple[Series, list[str]]:
-    """The rates without their typos, and remarks on the jumps after `start`. Refuses a new unit."""
-    jumps = [each for each in find_slips(rates, 0.005) if (each.undone or each.date) > start]
-    check_one_unit("The rate", jumps)
-    return without_faults(rates, jumps), jump_remarks("Rate", jumps)
-
-
-def jump_remarks(subject: str, jumps: list[Jump]) -> list[str]:
-    """A sentence on the faults among the jumps, and one on the others. `subject` starts them."""
-    cause = "a split or typo" if subject == "Equity" else "a typo"
+def jump_remarks(quantity: Quantity, jumps: Sequence[Jump]) -> list[Message]:
+    """A sentence on the faults among the jumps, and one on the others."""
     remarks = []
     if faults := [jump for jump in jumps if jump.undone is not None]:
-        remarks.append(f"{subject} jump taken out as {cause}: {_largest(faults)}.")
+        remarks.append(say(f"structural.{quantity}_spike", jumps=_largest(faults)))
     if kept := [jump for jump in jumps if jump.undone is None]:
-        remarks.append(f"{subject} jump kept as real: {_largest(kept)}. Correct it if it is not.")
+        remarks.append(say(f"structural.{quantity}_jump", jumps=_largest(kept)))
     return remarks
 
 
@@ -188,5 +190,5 @@ def _largest(jumps: list[Jump]) -> str:
     shown = sorted(jumps, key=lambda jump: -abs(math.log(jump.factor)))[:3]
     texts = [str(jump) for jump in jumps if jump in shown]
     if len(jumps) > len(shown):
-        texts.append(f"{len(jumps) - len(shown)} more")
+        texts.append(say("structural.more_jumps", jumps=len(jumps) - len(shown)))
     return "; ".join(texts)

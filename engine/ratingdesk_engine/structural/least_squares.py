@@ -7,6 +7,7 @@ from scipy.special import stdtr
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,19 +47,14 @@ def regress(outcome: Floats, regressors: list[Floats]) -> Regression:
     count, terms = design.shape
     if count <= terms:
         raise UndefinedError(
-            f"A regression with {terms} terms needs more than {count} observations. Add more."
+            say("structural.too_few_observations", terms=terms, observations=count)
         )
     if not varies(outcome):
-        raise UndefinedError(
-            "The values to be explained are all the same, so there is nothing to fit."
-        )
+        raise UndefinedError(say("structural.constant_outcome"))
     lengths = np.linalg.norm(design, axis=0).clip(1e-300)
     left, singular, right = np.linalg.svd(design / lengths, full_matrices=False)
     if singular[-1] < 1e-10 * singular[0]:
-        raise UndefinedError(
-            "One explanatory variable is constant or follows from the others, so their effects "
-            "cannot be told apart. Leave it out, or use data in which it varies by itself."
-        )
+        raise UndefinedError(say("structural.collinear_regressors"))
     influence = (right.T / singular) @ left.T / lengths[:, None]
     estimates = influence @ outcome
     residuals = outcome - design @ estimates

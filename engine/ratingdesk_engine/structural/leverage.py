@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.least_squares import regress, varies
 from ratingdesk_engine.structural.parameters import MAX_SPEED
 from ratingdesk_engine.structural.series import (
@@ -19,11 +20,6 @@ from ratingdesk_engine.structural.series import (
 )
 
 MIN_STEPS = 12
-_ZERO = "Equity is 0 after {date}, as after a delisting. To fit this firm, value it on that date or earlier."
-_MISSING = (
-    "Equity has no value after {date}, as after a delisting. To fit this firm, value it on that "
-    "date or earlier."
-)
 
 
 @dataclass(frozen=True)
@@ -66,13 +62,9 @@ def measure_leverage(equity: Series, debt: Series, end: int, years: int = 7) -> 
     """
     current_equity, current_debt = _last_equity(equity, end), debt.at(end, REPORT_LIFE)
     if math.isnan(current_debt):
-        raise UndefinedError(
-            f"debt has no value in the 18 months up to {iso_date(end)}. Add a balance sheet."
-        )
+        raise UndefinedError(say("structural.no_recent_debt", date=iso_date(end)))
     if current_debt == 0:
-        raise UndefinedError(
-            f"Debt is 0 on {iso_date(end)}, so the firm cannot default in these models."
-        )
+        raise UndefinedError(say("structural.no_debt", date=iso_date(end)))
     logs = _log_leverage(equity, debt, anniversaries(end, years))
     known = logs[~np.isnan(logs)]
     return Leverage(current_equity, current_debt, math.exp(known.mean()), len(known))
@@ -82,13 +74,12 @@ def _last_equity(equity: Series, end: int) -> float:
     past = equity.between(end=end)
     listed = past.dates[past.values > 0]
     if not len(listed):
-        raise UndefinedError(
-            f"equity has no value above 0 up to {iso_date(end)}. Value the firm on a later date."
-        )
+        raise UndefinedError(say("structural.no_equity", date=iso_date(end)))
     if past.values[-1] == 0 or end - listed[-1] > PRICE_LIFE:
-        raise UndefinedError(
-            (_ZERO if past.values[-1] == 0 else _MISSING).format(date=iso_date(listed[-1]))
+        key = (
+            "structural.equity_falls_to_zero" if past.values[-1] == 0 else "structural.equity_ends"
         )
+        raise UndefinedError(say(key, date=iso_date(listed[-1])))
     return float(past.values[-1])
 
 
@@ -123,17 +114,13 @@ def fit_reversion(equity: Series, debt: Series, rates: Series | float, end: int)
         usable &= np.abs(days / np.median(days[usable]) - 1) < 0.25
     if usable.sum() < MIN_STEPS:
         raise UndefinedError(
-            f"The history has {usable.sum()} even steps between balance sheets with equity and a "
-            f"rate; kappa_l and phi need {MIN_STEPS}. Add earlier data, or use the defaults."
+            say("structural.too_few_balance_sheets", steps=usable.sum(), fewest=MIN_STEPS)
         )
     before, level = logs[:-1][usable], levels[:-1][usable]
     fit = regress(logs[1:][usable], [before, level] if varies(level) else [before])
     b, step = float(fit.estimates[1]), days[usable].mean() / DAYS_A_YEAR
     if not math.exp(-MAX_SPEED * step) < b < 1 - 1e-9:
-        raise UndefinedError(
-            f"Leverage shows no mean reversion that can be measured: its persistence is {b:.3g}, "
-            "and must lie between 0 and 1. Add earlier data, or use the defaults."
-        )
+        raise UndefinedError(say("structural.leverage_does_not_revert", persistence=b))
     kappa = -math.log(b) / step
     kappa_error = float(fit.standard_errors[1] / (b * step))
     if len(fit.estimates) == 2:

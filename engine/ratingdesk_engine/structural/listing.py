@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.jumps import Jump, find_slips, without_faults
 from ratingdesk_engine.structural.series import PRICE_LIFE, REPORT_LIFE, Series, iso_date
 
@@ -90,7 +91,7 @@ def _split_ratio(factor: float) -> float | None:
 
 def matching_counts(
     prices: Series, shares: Series, rule: SplitRule, start: int, end: int
-) -> tuple[Series, list[str], list[str]]:
+) -> tuple[Series, list[Message], list[Message]]:
     """Share counts on the footing of the prices from `start` to `end`; remarks; and doubts.
 
     An issue of as many shares as a split would make looks the same, so by default it is refused.
@@ -101,14 +102,12 @@ def matching_counts(
         for split in splits:
             counts[shares.dates < split.date] *= split.factor
         remarks = [
-            f"Share counts before {iso_date(each.date)} are multiplied by {each.factor:.3g}, for a split."
+            say("structural.counts_restated", date=iso_date(each.date), factor=each.factor)
             for each in splits
         ]
         return Series(shares.dates, counts), remarks, []
     doubts = [
-        f"The share count is multiplied by {each.factor:.3g} on {iso_date(each.date)} and the price "
-        "does not move against it, so the prices seem adjusted for a split and the counts not. Set "
-        "splits to restate if so, or to keep if shares were really issued or cancelled."
+        say("structural.hidden_split", factor=each.factor, date=iso_date(each.date))
         for each in splits[:1]
     ]
     if splits and splits[0].date <= end:

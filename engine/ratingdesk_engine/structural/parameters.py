@@ -1,59 +1,66 @@
 """What the structural models are told about a firm, its bond and the short rate."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 MAX_MATURITY = 100.0
 MAX_SPEED = 50.0
 _POSITIVE = 1e-12
-_LEVERAGE = "Enter debt over assets as a decimal, such as 0.6, not its logarithm."
-_DECIMAL = "Enter a decimal, such as 0.05 for 5%."
 
 # Wide enough for any real firm, and narrow enough to catch most figures typed in percent.
+# The third of each names its advice in the catalogue.
 _RANGES = {
-    "leverage": (_POSITIVE, 5.0, _LEVERAGE),
-    "target_leverage": (_POSITIVE, 5.0, _LEVERAGE),
-    "asset_vol": (0.001, 5.0, "Enter a yearly volatility as a decimal, such as 0.2 for 20%."),
-    "equity_vol": (0.001, 10.0, "Enter a yearly volatility as a decimal, such as 0.4 for 40%."),
-    "rate": (-0.2, 0.75, _DECIMAL),
-    "theta": (-0.2, 0.75, _DECIMAL),
-    "payout": (-0.5, 0.75, _DECIMAL),
-    "asset_drift": (-1.0, 1.0, _DECIMAL),
-    "rho": (-1.0, 1.0, "Enter a correlation."),
-    "maturity": (0.001, MAX_MATURITY, "Enter the time to maturity in years, not a date."),
-    "coupon": (0.0, 0.75, _DECIMAL),
-    "recovery": (0.0, 1.0, "Enter a share of face value, such as 0.4."),
-    "coupon_recovery": (0.0, 1.0, "Enter a share of the coupon, such as 0.4."),
-    "kappa_l": (0.0, MAX_SPEED, "Enter a speed of mean reversion per year, such as 0.47."),
-    "kappa_r": (0.0, MAX_SPEED, "Enter a speed of mean reversion per year, such as 0.05."),
-    "phi": (
-        -100.0,
-        100.0,
-        "Enter the fall in target log-leverage per unit of the rate, such as 2.8.",
-    ),
-    "sigma_r": (0.0, 0.2, "Enter a yearly volatility as a decimal, such as 0.01 for 1 point."),
+    "leverage": (_POSITIVE, 5.0, "leverage"),
+    "target_leverage": (_POSITIVE, 5.0, "leverage"),
+    "asset_vol": (0.001, 5.0, "asset_vol"),
+    "equity_vol": (0.001, 10.0, "equity_vol"),
+    "rate": (-0.2, 0.75, "decimal"),
+    "theta": (-0.2, 0.75, "decimal"),
+    "payout": (-0.5, 0.75, "decimal"),
+    "asset_drift": (-1.0, 1.0, "decimal"),
+    "rho": (-1.0, 1.0, "rho"),
+    "maturity": (0.001, MAX_MATURITY, "maturity"),
+    "coupon": (0.0, 0.75, "decimal"),
+    "recovery": (0.0, 1.0, "recovery"),
+    "coupon_recovery": (0.0, 1.0, "coupon_recovery"),
+    "kappa_l": (0.0, MAX_SPEED, "kappa_l"),
+    "kappa_r": (0.0, MAX_SPEED, "kappa_r"),
+    "phi": (-100.0, 100.0, "phi"),
+    "sigma_r": (0.0, 0.2, "sigma_r"),
 }
 _NEVER_IN_PERCENT = ("maturity", "kappa_l", "kappa_r", "phi")
 
 
-def range_complaint(name: str, value: float) -> str:
-    """What is wrong with the value of the named parameter, to follow its name; or nothing."""
-    low, high, remedy = _RANGES[name]
-    if low <= value <= high:
-        return ""
-    if name not in _NEVER_IN_PERCENT and abs(value) > high and low <= value / 100 <= high:
-        remedy = f"Did you mean percent? Enter {value / 100:.10g} or {value:.10g}%."
-    bounds = "above 0 and at most" if low == _POSITIVE else f"from {low:g} to"
-    return f"must be {bounds} {high:g}. {remedy}"
+def in_range(name: str, value: float) -> bool:
+    """Whether the named parameter may have this value."""
+    low, high, _ = _RANGES[name]
+    return low <= value <= high
+
+
+def range_rule(name: str, value: float) -> tuple[str, dict[str, Any]]:
+    """For the refusal of a value: the case, `positive` or `between`, and the bounds and advice."""
+    low, high, topic = _RANGES[name]
+    advice = say(f"structural.advice.{topic}")
+    if name not in _NEVER_IN_PERCENT and abs(value) > high and in_range(name, value / 100):
+        advice = say("structural.advice.percent", decimal=value / 100, percent=value)
+    return "positive" if low == _POSITIVE else "between", {
+        "low": low,
+        "high": high,
+        "advice": advice,
+    }
 
 
 def check_ranges(**values: float | None) -> None:
     """Refuse the first named parameter that is given and outside its range."""
     for name, value in values.items():
-        if value is not None and (complaint := range_complaint(name, value)):
-            raise InputError(f"{name} is {value:g}, but {complaint}")
+        if value is not None and not in_range(name, value):
+            case, rule = range_rule(name, value)
+            raise InputError(
+                say(f"structural.out_of_range.{case}", parameter=name, value=value, **rule)
+            )
 
 
 @dataclass(frozen=True)
@@ -99,10 +106,7 @@ class Terms:
     def __post_init__(self) -> None:
         check_ranges(**{name: value for name, value in vars(self).items() if name in _RANGES})
         if self.frequency not in range(1, 13):
-            raise InputError(
-                f"frequency is {self.frequency:g}, but must be a whole number from 1 to 12. "
-                "Enter the number of coupons a year; for a zero-coupon bond set coupon to 0."
-            )
+            raise InputError(say("structural.bad_frequency", frequency=self.frequency))
 
     def long_run_rate(self, rate: float) -> float:
         return rate if self.theta is None else self.theta

@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, NoSolutionError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.bonds import Schedule, Valuation, schedule, value_bond
 from ratingdesk_engine.structural.merton import merton_pds, value_classic_zero
 from ratingdesk_engine.structural.parameters import Firm, Terms, check_ranges
@@ -61,11 +62,7 @@ def value(model: Model, firm: Firm, maturity: float, terms: Terms) -> Valuation:
 def check_solvent(firm: Firm) -> None:
     """Refuse a firm that a first-passage model has in default already."""
     if firm.leverage >= 1:
-        raise UndefinedError(
-            f"leverage is {firm.leverage:g}. In this model a firm defaults when leverage reaches 1, "
-            "so it is already in default: its PD is 1 and it has no spread. Enter debt over the "
-            "market value of assets, or use Merton's model, which tests only on payment dates."
-        )
+        raise UndefinedError(say("structural.already_in_default", leverage=firm.leverage))
 
 
 def default_probability(
@@ -78,9 +75,7 @@ def default_probability(
     """
     check_ranges(maturity=maturity)
     if real_world and not has_real_world(model, firm, terms):
-        raise InputError(
-            "A real-world PD in this model needs asset_drift. Enter the expected return on assets."
-        )
+        raise InputError(say("structural.needs_asset_drift"))
     dates = np.array([float(maturity)])
     if model in MERTON_MODELS:
         return float(merton_pds(firm, dates, firm.rate + real_world * firm.risk_premium)[0])
@@ -128,9 +123,7 @@ def process_of(model: Model, firm: Firm, terms: Terms) -> Process:
     if kappa_l == 0:
         drift = firm.payout + firm.asset_vol**2 / 2
     elif firm.target_leverage is None:
-        raise InputError(
-            "The CDG model needs target_leverage. Enter the firm's long-run debt over assets."
-        )
+        raise InputError(say("structural.needs_target_leverage"))
     else:
         drift = firm.rate + firm.risk_premium
         drift += kappa_l * (math.log(firm.target_leverage) + terms.phi * theta)
@@ -154,8 +147,12 @@ def checked_discounts(process: Process, dates: Floats) -> Floats:
     discounts = discount_factors(process, dates)
     if not discounts[-1] < 1e12:
         raise InputError(
-            f"With sigma_r {process.sigma_r:g} and kappa_r {process.kappa_r:g} the Vasicek price of a "
-            f"riskless {dates[-1]:g}-year zero explodes. Lower sigma_r or the maturity."
+            say(
+                "structural.riskless_price_explodes",
+                sigma_r=process.sigma_r,
+                kappa_r=process.kappa_r,
+                maturity=dates[-1],
+            )
         )
     return discounts
 
@@ -187,12 +184,5 @@ def settled_pds(
                 yield previous[-len(dates) :], pds[-len(dates) :]
         previous = pds
     if agree:
-        raise NoSolutionError(
-            "The solver cannot reach its accuracy of 0.1 bp: the bond is so nearly worthless that "
-            "its yield is not stable. Set a recovery above 0."
-        )
-    raise NoSolutionError(
-        "The solver cannot reach its accuracy of 0.1 bp: the PD did not settle. That happens over "
-        "long maturities, when the rate moves leverage much more than asset_vol does, rho is near 1 "
-        "or -1, or kappa_l is high. Shorten the maturity, or lower sigma_r, phi or kappa_l."
-    )
+        raise NoSolutionError(say("structural.yield_unsettled"))
+    raise NoSolutionError(say("structural.pd_unsettled"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 DAYS_A_YEAR = 365.25
 PRICE_LIFE = 31
@@ -75,7 +76,4 @@ def check_decimal_rates(rates: Floats, periods_a_year: float) -> None:
     highest = np.abs(rates).max()
     typical_move = np.median(np.abs(np.diff(rates))) if len(rates) > 20 else 0.0
     if highest > 0.6 or (highest > 0.1 and typical_move * math.sqrt(periods_a_year) > 0.1):
-        raise InputError(
-            f"rates reach {highest:g}, and look like percent: that would be {100 * highest:g}%. "
-            "Enter decimals, such as 0.05 for 5%, or set percent to TRUE."
-        )
+        raise InputError(say("structural.rates_in_percent", highest=highest, percent=100 * highest))

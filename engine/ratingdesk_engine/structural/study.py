@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.least_squares import Regression, regress, varies
 from ratingdesk_engine.structural.pricing import MERTON_MODELS, Model, unused_parameters
 
@@ -59,8 +60,7 @@ def regress_on_parameters(
     }
     if len(spreads) < (fewest := max(len(used), 1) + 2):
         raise UndefinedError(
-            f"A regression on the firms' parameters needs at least {fewest} priced firms, and has "
-            f"{len(spreads)}. Add more."
+            say("structural.too_few_to_regress", fewest=fewest, firms=len(spreads))
         )
     return list(used), regress(spreads, list(used.values()))
 
@@ -76,7 +76,7 @@ def rank_correlation(spreads: Floats, market: Floats) -> float:
     """Spearman's correlation of model spreads (n,) with the market's (n,), ties at their mean rank."""
     first, second = ranks(spreads), ranks(market)
     if len(first) < 3 or not (varies(first) and varies(second)):
-        raise UndefinedError("A rank correlation needs at least three firms whose spreads differ.")
+        raise UndefinedError(say("structural.too_few_to_rank"))
     return float(np.corrcoef(first, second)[0, 1])
 
 

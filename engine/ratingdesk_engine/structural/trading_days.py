@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.listing import Listing
 from ratingdesk_engine.structural.series import (
     DAYS_A_YEAR,
@@ -38,9 +39,9 @@ class TradingDays:
     """(n − 1,): the trading time, in years, from each day to the next."""
     counted: Bools
     """Which of those steps count as a return."""
-    remarks: tuple[str, ...]
+    remarks: tuple[Message, ...]
     """What was left out and why, and the doubts."""
-    doubts: tuple[str, ...]
+    doubts: tuple[Message, ...]
     """Halts and thin trading."""
 
 
@@ -77,32 +78,28 @@ def trading_days(
     is_active[days] = True
     active = equity.dates[is_active]
     if len(active) and equity.dates[matched[-1]] - active[-1] > PRICE_LIFE:
-        raise UndefinedError(
-            f"The share is frozen after {iso_date(active[-1])}, as in a trading halt. "
-            "To fit this firm, value it on that date."
-        )
+        raise UndefinedError(say("structural.share_frozen", date=iso_date(active[-1])))
     new_debt = np.diff(owed[days]) != 0
     # Debt that changes on most days is a daily series, whose changes cannot be set apart.
     skipped = new_debt & (skip_debt_changes and 4 * new_debt.sum() <= len(new_debt))
     counted = ~(skipped | np.isin(dates[1:], faults)) if faults else ~skipped
     _check_enough(int(counted.sum()), int(unmatched.sum()))
     if equity.dates[-1] - dates[-1] > PRICE_LIFE:
-        raise UndefinedError(
-            f"The price has not moved since {iso_date(dates[-1])}, so it says nothing about today. "
-            "To fit this firm, value it on that date."
-        )
+        raise UndefinedError(say("structural.price_stale", date=iso_date(dates[-1])))
     counts = {
-        "days with an unchanged value": len(traded) - len(days),
-        "days with a volume of 0": len(matched) - len(traded),
-        "days with a value of 0": zero.sum(),
-        "days without debt or a rate": unmatched.sum(),
-        "returns across a change of debt": skipped.sum(),
+        "unchanged": len(traded) - len(days),
+        "no_volume": len(matched) - len(traded),
+        "no_value": zero.sum(),
+        "unmatched": unmatched.sum(),
+        "new_debt": skipped.sum(),
     }
-    left_out = ", ".join(f"{what} ({count})" for what, count in counts.items() if count)
+    left_out = ", ".join(
+        say(f"structural.left_out.{why}", days=count) for why, count in counts.items() if count
+    )
     doubts, breaks = _halts(active, equity.dates, equity.dates[volumes == 0], listing.open_days)
     if len(days) < _THIN * len(matched):
-        doubts.append(f"The price moved on only {len(days) - 1} of {len(matched)} days.")
-    remarks = [f"Left out: {left_out}."] if left_out else []
+        doubts.append(say("structural.thin_trading", moves=len(days) - 1, days=len(matched)))
+    remarks = [say("structural.days_left_out", reasons=left_out)] if left_out else []
     return TradingDays(
         *(dates, equity.values[days], owed[days], levels[days], _trading_time(dates), counted),
         remarks=(*remarks, *doubts, *breaks),
@@ -111,12 +108,9 @@ def trading_days(
 
 
 def _check_enough(returns: int, unmatched: int) -> None:
-    if returns >= MIN_RETURNS:
-        return
-    message = f"The window has {returns} usable equity returns, and a fit needs {MIN_RETURNS}."
-    if unmatched:
-        message += f" {unmatched} days lack an earlier debt or rate."
-    raise TooFewReturnsError(f"{message} Add data, or lengthen the window.")
+    if returns < MIN_RETURNS:
+        key = "structural.too_few_matched_days" if unmatched else "structural.too_few_returns"
+        raise TooFewReturnsError(say(key, returns=returns, fewest=MIN_RETURNS, count=unmatched))
 
 
 def _gaps(dates: Ints) -> tuple[Floats, float, Bools]:
@@ -136,7 +130,7 @@ def _trading_time(dates: Ints) -> Floats:
 
 def _halts(
     active: Ints, listed: Ints, idle: Ints, open_days: Ints | None
-) -> tuple[list[str], list[str]]:
+) -> tuple[list[Message], list[Message]]:
     """A remark if there is a halt, and one if there is a break that may be a holiday.
 
     A gap that a holiday could fill is a halt only if the market was open in it. Other firms show
@@ -158,12 +152,13 @@ def _halts(
     if halted.any():
         longest = int((weekdays * halted).argmax())
         halts.append(
-            f"Trading halts: {halted.sum()}; the longest has {weekdays[longest]:.0f} weekdays "
-            f"from {iso_date(ends[longest])}."
+            say(
+                "structural.trading_halt",
+                halts=halted.sum(),
+                weekdays=weekdays[longest],
+                date=iso_date(ends[longest]),
+            )
         )
     if unclear.any():
-        breaks.append(
-            f"The price stands still for a week after {iso_date(ends[unclear.argmax()])}, as over a "
-            "market holiday."
-        )
+        breaks.append(say("structural.week_without_moves", date=iso_date(ends[unclear.argmax()])))
     return halts, breaks

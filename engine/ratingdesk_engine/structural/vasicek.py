@@ -7,8 +7,9 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError, NoSolutionError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.least_squares import regress, varies
-from ratingdesk_engine.structural.parameters import MAX_SPEED, range_complaint
+from ratingdesk_engine.structural.parameters import MAX_SPEED, in_range
 from ratingdesk_engine.structural.series import DAYS_A_YEAR, check_decimal_rates
 
 MIN_RATES = 5
@@ -48,14 +49,14 @@ def fit_vasicek(rates: Floats, dates: Ints | None, periods_a_year: float) -> Vas
     sandwich ones, by the delta method. With `dates`, those set the step and gaps are passed over.
     """
     if len(rates) < MIN_RATES:
-        raise InputError(f"rates has {len(rates)} values to fit; it needs at least {MIN_RATES}.")
+        raise InputError(say("structural.too_few_rates", rates=len(rates), fewest=MIN_RATES))
     before, after = rates[:-1], rates[1:]
     if dates is not None:
         regular, periods_a_year = regular_steps(dates)
         before, after = before[regular], after[regular]
     check_decimal_rates(rates, periods_a_year)
     if not varies(before):
-        raise NoSolutionError("The rates do not move. For a constant rate, leave sigma_r at 0.")
+        raise NoSolutionError(say("structural.constant_rates"))
     fit = regress(after, [before])
     (a, b), step = fit.estimates, 1 / periods_a_year
     _check_reversion(a, b, step)
@@ -80,13 +81,7 @@ def fit_vasicek(rates: Floats, dates: Ints | None, periods_a_year: float) -> Vas
 
 
 def _check_reversion(a: float, b: float, step: float) -> None:
-    if b >= 1 - 1e-12 or range_complaint("theta", a / (1 - b)):
-        raise NoSolutionError(
-            f"The rates show no mean reversion: each is {b:.6g} times the one before, plus a "
-            "constant. Use a longer history, or set kappa_r and theta yourself."
-        )
+    if b >= 1 - 1e-12 or not in_range("theta", a / (1 - b)):
+        raise NoSolutionError(say("structural.rates_do_not_revert", persistence=b))
     if b <= math.exp(-MAX_SPEED * step):
-        raise NoSolutionError(
-            "Each rate has almost nothing to do with the one before, so the speed cannot be "
-            "measured. Check that these are levels and not changes, and how often they are observed."
-        )
+        raise NoSolutionError(say("structural.rates_without_memory"))

@@ -4,8 +4,9 @@ import re
 from typing import Annotated, Any, get_args
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.asset_fit import AssetFit, FitOptions
-from ratingdesk_engine.structural.jumps import mended_rates
+from ratingdesk_engine.structural.jumps import without_slips
 from ratingdesk_engine.structural.leverage import (
     Leverage,
     fit_reversion,
@@ -120,7 +121,7 @@ def gather(
 def _short_target(leverage: Leverage, options: FitOptions) -> list[str]:
     is_short = leverage.years < options.target_years
     return (
-        [f"The target rests on {leverage.years} of {options.target_years} years."]
+        [say("spread_functions.short_target", years=leverage.years, wanted=options.target_years)]
         if is_short
         else []
     )
@@ -183,9 +184,7 @@ def asset_fit(
         *data.debt_note,
     ]
     if firms is not None and firms.parameters.keys() & _BEHIND_THE_DISTANCE:
-        notes.append(
-            "Distance to default and PD rest on the estimates, not on the values in firms."
-        )
+        notes.append(say("spread_functions.distance_from_estimates"))
     return Table(("Firm", *_FIT_COLUMNS, *extras, REMARKS), rows, notes)
 
 
@@ -207,7 +206,7 @@ def _fit_cells(fit: AssetFit | CellError, options: FitOptions) -> dict[str, Any]
 
 def _rows_by_firm(firms: Firms) -> dict[str, int]:
     if "firm" not in firms.columns:
-        raise InputError('firms has no column "Firm". Add one, with the names used in equity.')
+        raise InputError(say("spread_functions.no_firm_column"))
     rows: dict[str, int] = {}
     for row in firms.rows:
         if rows.setdefault(firm_key(firms.name(row)), row) != row:
@@ -284,9 +283,7 @@ def asset_leverage(
         rows.append(
             [firm, *([*[cells] * 8, cells.message] if isinstance(cells, CellError) else cells)]
         )
-    notes = [
-        f"On {iso_date(end)}. From a short history kappa_l is biased upward, by roughly 4/years."
-    ]
+    notes = [say("spread_functions.leverage_basis", date=iso_date(end))]
     return Table(_LEVERAGE_COLUMNS, rows, notes + data.debt_note)
 
 
@@ -298,7 +295,7 @@ def _leverage_cells(
     leverage = measure_leverage(equity, debt, end, data.options.target_years)
     remarks = [*record.doubts, *record.remarks, *_short_target(leverage, data.options)]
     if isinstance(rates, Series):
-        rates, slips = mended_rates(rates.between(end=end))
+        rates, slips = without_slips("rate", rates.between(end=end))
         remarks += slips
     fit = attempt(fit_reversion, equity, debt, rates, end)
     regression: list[Any]
@@ -308,7 +305,7 @@ def _leverage_cells(
     else:
         regression = [fit.kappa_l, fit.kappa_l_error, fit.phi, fit.phi_error, fit.steps]
         if fit.phi is None:
-            remarks.append("phi needs a rate that varies.")
+            remarks.append(say("spread_functions.phi_needs_varying_rate"))
         elif fit.phi < 0:
-            remarks.append("phi is negative, against the model's assumption.")
+            remarks.append(say("spread_functions.phi_negative"))
     return [leverage.current, leverage.target, leverage.years, *regression, " ".join(remarks)]

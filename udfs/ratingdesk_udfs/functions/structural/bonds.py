@@ -6,6 +6,7 @@ from typing import Annotated
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.bonds import Valuation
 from ratingdesk_engine.structural.cds import cds_spread
 from ratingdesk_engine.structural.parameters import MAX_MATURITY, Firm
@@ -162,8 +163,11 @@ def spread_curve(
     """
     if len(maturities) > MAX_CURVE_POINTS:
         raise InputError(
-            f"maturities has {len(maturities):,} values; the limit is {MAX_CURVE_POINTS}. "
-            "Select only the maturities."
+            say(
+                "spread_functions.too_many_maturities",
+                values=len(maturities),
+                most=MAX_CURVE_POINTS,
+            )
         )
     model = terms.variant(model)
     firm = Firm(leverage, asset_vol, rate, payout, rho, target_leverage, asset_drift)

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.headings.market import CURRENCY_ENDINGS
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import PENCE, currencies_in
@@ -36,7 +37,10 @@ def stated_currencies(
     table: InputTable, heading: str, cells: Iterable[Any], firm: str = ""
 ) -> list[Currency]:
     """The header counts first, then the rows' `cells` in columns of currencies, then the title."""
-    place, header = f'{table.name}, column "{heading}"', table.cells.header
+    place, header = (
+        say("spread_functions.place_of_column", table=table.name, heading=heading),
+        table.cells.header,
+    )
     column = table.cells.sheet.columns[table.cells.indexes[heading]]
     above = column.take(slice(header.rows.start, header.rows.stop))
     # A ticker may be NOK or PHP.
@@ -60,6 +64,9 @@ def check_one_currency(stated: Sequence[Currency]) -> None:
     pence = [each for each in stated if each.codes == PENCE]
     if pence and (unstated := [each for each in stated if not each.codes]):
         raise InputError(
-            f"{pence[0].place} is in pence, but {unstated[0].place} states no currency. Convert "
-            "the pence to pounds, and state GBP."
+            say(
+                "spread_functions.pence_beside_unstated",
+                place=pence[0].place,
+                other=unstated[0].place,
+            )
         )

@@ -7,7 +7,8 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.structural.parameters import range_complaint
+from ratingdesk_engine.messages import say
+from ratingdesk_engine.structural.parameters import in_range
 from ratingdesk_engine.structural.riskless import RisklessCurve
 from ratingdesk_engine.structural.series import DAYS_A_YEAR, Series, check_decimal_rates
 from ratingdesk_udfs.functions.structural.columns import (
@@ -16,6 +17,7 @@ from ratingdesk_udfs.functions.structural.columns import (
     in_decimals,
     read_maturities,
 )
+from ratingdesk_udfs.functions.structural.inputs import out_of_range
 from ratingdesk_udfs.functions.structural.layouts import FIELDS, read_panels
 from ratingdesk_udfs.functions.structural.panels import Panel
 from ratingdesk_udfs.kinds.blocks import CustomBlock
@@ -50,11 +52,9 @@ def _dated_table(name: str, grid: Grid) -> InputTable:
     if _is_date(grid[0][-1]) and not any(_is_date(row[0]) for row in below):
         grid = transposed(grid)
     if len(grid[0]) < 2:
-        raise InputError(
-            f"{name} needs dates in its first column and values beside them. Select both."
-        )
+        raise InputError(say("spread_functions.needs_dates_and_values", table=name))
     if _is_date(grid[0][0]) and len(grid[0]) > 2:
-        raise InputError(f"{name} has no headings. Select the row with the firms' names too.")
+        raise InputError(say("spread_functions.no_firm_headings", table=name))
     is_known = any(
         f.is_headed(c) for f in (*FIELDS, Field("ticker")) for c in grid[0] if is_wording(c)
     )
@@ -63,7 +63,7 @@ def _dated_table(name: str, grid: Grid) -> InputTable:
     fields = (replace(_DATE, required=False), *_OTHERS)
     table = read_table(name, sheet_of_columns(name, transposed(grid)), fields)
     if not len(table):
-        raise InputError(f"{name} has no dated values below its headings. Select the data too.")
+        raise InputError(say("spread_functions.nothing_below_headings", table=name))
     return table
 
 
@@ -96,7 +96,7 @@ class Rates:
         """A series, or one rate for all dates."""
         values = self.decimals(percent)
         if self.dates is None and len(values) > 1:
-            raise InputError("rates has no dates. Select dates and rates, or give a single rate.")
+            raise InputError(say("spread_functions.rates_undated"))
         step = 1.0 if self.dates is None or len(values) < 2 else np.diff(self.dates).mean()
         check_decimal_rates(values, DAYS_A_YEAR / step)
         return float(values[0]) if self.dates is None else Series(self.dates, values)
@@ -118,7 +118,7 @@ def read_rates(name: str, grid: Grid) -> Rates:
     history = read_panels(replace(table, chosen_units=open_units), "rates").panels["rates"].only
     series = history.signed
     if not len(series):
-        raise InputError(f"{name} has no rates beside its dates. Select dates and rates.")
+        raise InputError(say("spread_functions.no_rates", table=name))
     left_out = len(history.column) - len(series)
     return Rates(series.values, series.dates, left_out, history.unit is not DECIMAL)
 
@@ -132,13 +132,13 @@ def riskless_curve(table: InputTable, unit: Unit = DECIMAL) -> RisklessCurve:
     maturities, rates = read_maturities(by_maturity), read_numbers(column, gap_words=True)
     rows = np.flatnonzero(~np.isnan(maturities + rates))
     if not len(rows):
-        raise InputError(f"{table.name} has no maturity with a rate beside it. Fill it in.")
+        raise InputError(say("spread_functions.empty_curve", table=table.name))
     rows = rows[np.argsort(maturities[rows], kind="stable")]
     for row in rows[1:][np.diff(maturities[rows]) == 0].tolist():
-        raise by_maturity.refuse(row, "is listed twice. Keep one rate for each maturity.")
+        raise by_maturity.refuse(row, UnreadableCell("spread_functions.maturity_twice"))
     for row in rows.tolist():
-        if complaint := range_complaint("rate", rates[row]):
-            raise column.refuse(row, complaint)
+        if not in_range("rate", rates[row]):
+            raise column.refuse(row, out_of_range("rate", rates[row]))
     return RisklessCurve(maturities[rows], rates[rows])
 
 
@@ -146,10 +146,10 @@ def _read_curve(name: str, grid: Grid) -> RisklessCurve:
     if len(grid) == 2 < len(grid[0]):
         grid = transposed(grid)
     if len(grid[0]) != 2:
-        raise InputError(f"{name} must have two columns: maturities, and their riskless rates.")
+        raise InputError(say("spread_functions.curve_needs_two_columns", table=name))
     table = read_table(name, sheet_of_columns(name, transposed(grid)), CURVE_FIELDS)
     if len(table.cells) < 2 or not len(table):
-        raise InputError(f"{name} has no maturity with a rate beside it. Select both.")
+        raise InputError(say("spread_functions.curve_half_selected", table=name))
     return riskless_curve(table)
 
 

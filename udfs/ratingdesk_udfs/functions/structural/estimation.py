@@ -3,8 +3,9 @@
 from typing import Annotated
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.equity import solve_merton
-from ratingdesk_engine.structural.jumps import mended_rates
+from ratingdesk_engine.structural.jumps import without_slips
 from ratingdesk_engine.structural.leverage import payout_rate
 from ratingdesk_engine.structural.series import Series
 from ratingdesk_engine.structural.vasicek import fit_vasicek
@@ -138,29 +139,27 @@ def vasicek_fit(
     """
     values, dates = rates.decimals(percent), rates.dates
     if dates is None and not (start is None and end is None):
-        raise InputError("start and end need dates. Select dates and rates, or leave them out.")
-    slips: list[str] = []
+        raise InputError(say("spread_functions.period_needs_dates"))
+    slips: list[Message] = []
     if dates is not None:
         if frequency is not None:
-            raise InputError("The dates in rates settle how often they come. Leave frequency out.")
+            raise InputError(say("spread_functions.frequency_beside_dates"))
         chosen = Series(dates, values).between(
             dates[0] if start is None else start, dates[-1] if end is None else end
         )
-        chosen, slips = mended_rates(chosen)
+        chosen, slips = without_slips("rate", chosen)
         values, dates = chosen.values, chosen.dates
     fit = fit_vasicek(values, dates, frequency or TRADING_DAYS)
     fitted = {"kappa_r": fit.kappa_r, "theta": fit.theta, "sigma_r": fit.sigma_r}
     rows = [[*pair, error] for pair, error in zip(fitted.items(), fit.standard_errors, strict=True)]
     rows += [[name, value] for name, value in terms.given.items() if name not in fitted]
-    notes = [f"GMM on {fit.steps:,} steps over {fit.years:.3g} years.", *slips]
+    notes = [say("spread_functions.vasicek_basis", steps=fit.steps, years=fit.years), *slips]
     if dates is None and frequency is None:
-        notes.append(f"The rates have no dates, and are taken as daily: {TRADING_DAYS} a year.")
+        notes.append(say("spread_functions.rates_taken_as_daily", days=TRADING_DAYS))
     if fit.is_short:
-        notes.append(
-            f"The sample is short: kappa_r is biased upward, by roughly {fit.speed_bias:.2g}."
-        )
+        notes.append(say("spread_functions.short_rate_sample", bias=fit.speed_bias))
     if rates.left_out:
-        notes.append(f"Rows of the whole range that have no rate, left out: {rates.left_out:,}.")
+        notes.append(say("spread_functions.rows_without_rate", rows=rates.left_out))
     if gaps := len(values) - 1 - fit.steps:
-        notes.append(f"Gaps in the dates passed over: {gaps:,}.")
+        notes.append(say("spread_functions.gaps_passed_over", gaps=gaps))
     return Table(("Term", "Value", "Standard error"), rows, notes)

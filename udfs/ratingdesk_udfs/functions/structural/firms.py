@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import Message, listed, say
 from ratingdesk_engine.structural.leverage import default_point
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.arguments import PROBABILITY
@@ -34,12 +34,12 @@ from ratingdesk_udfs.functions.structural.inputs import (
     Parameter,
 )
 from ratingdesk_udfs.functions.structural.market_data import debt_rule
-from ratingdesk_udfs.functions.structural.mix_ups import gearing_doubts, unit_doubt
+from ratingdesk_udfs.functions.structural.mix_ups import check_near, gearing_doubts, unit_doubt
 from ratingdesk_udfs.functions.structural.parameters import KINDS, NUMERIC_TERMS, derive
 from ratingdesk_udfs.kinds.scalars import Number, ScalarKind
 from ratingdesk_udfs.reading.finding import read_table, sheet_of_columns
 from ratingdesk_udfs.reading.numbers import parse_number
-from ratingdesk_udfs.reading.ranges import Column, Grid, read_cell, transposed
+from ratingdesk_udfs.reading.ranges import Column, Grid, UnreadableCell, read_cell, transposed
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import DECIMAL, Unit, unit_of_heading
 from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, name_key, tidy
@@ -161,8 +161,7 @@ class Firms:
         if len(in_percent) > max(1, (len(numbers) - numbers.count(None)) / 3):
             raise column.refuse(
                 in_percent[0],
-                f"looks like percent, as do {len(in_percent) - 1:,} more. Write the whole column as "
-                'decimals, such as 0.2 for 20%, or end its heading in "(%)".',
+                UnreadableCell("spread_functions.column_in_percent", others=len(in_percent) - 1),
             )
 
     @cached_property
@@ -199,15 +198,19 @@ class Firms:
         notes = []
         if len(set(self._scales.values())) > 1:
             units = {self.headings[role]: unit for role, unit in self._stated_units.items() if unit}
-            stated = listed([f"{heading} in {unit.name}" for heading, unit in units.items()], 5)
-            notes.append(f"Amounts are converted to the unit of the first: {stated}.")
-        if self._is_half_stated:
-            notes.append(
-                "Of equity and debt, one has no stated unit, and is taken to share the other's."
+            stated = listed(
+                [
+                    say("spread_functions.heading_in_unit", heading=heading, unit=unit.name)
+                    for heading, unit in units.items()
+                ],
+                5,
             )
+            notes.append(say("spread_functions.amounts_converted", units=stated))
+        if self._is_half_stated:
+            notes.append(say("spread_functions.amounts_share_unit"))
         has_parts = {"short_debt", "long_debt"} <= self.columns.keys()
         if has_parts and "long_term_share" in self.columns:
-            notes.append("Debt is short-term debt plus each firm's own share of long-term debt.")
+            notes.append(say("spread_functions.debt_from_own_shares"))
         elif has_parts and ("debt" not in self.columns or self.long_term_share < 1):
             notes.append(debt_rule(self.long_term_share))
         return notes
@@ -248,7 +251,7 @@ class Firms:
     def number(self, role: str, row: int, kind: ScalarKind | None = None) -> float:
         column = self.columns[role]
         if is_blank(column.cells[row]):
-            raise UndefinedError(f"{column.place(row)} is blank, and a blank is not 0. Fill it in.")
+            raise UndefinedError(say("spread_functions.blank_figure", place=column.place(row)))
         return read_cell(column.place(row), column.cells[row], (kind or ALL_KINDS[role]).parse)
 
     def figures(self, row: int, roles: Iterable[str] = ALL_KINDS) -> dict[str, float]:
@@ -296,8 +299,8 @@ class Firms:
     def _is_half_stated(self) -> bool:
         return any(self._are_units_stated) and not all(self._are_units_stated)
 
-    def unit_doubts(self, figures: Mapping[str, float]) -> list[str]:
-        """A remark if some of the firm's amounts have a stated unit and others none, or seem to differ."""
+    def unit_doubts(self, figures: Mapping[str, float]) -> list[Message]:
+        """A doubt if some of the firm's amounts have a stated unit and others none, or seem to differ."""
         debt, equity = figures.get("debt"), figures.get("equity")
         if all(self._are_units_stated) or not (debt and equity):
             return []
@@ -309,8 +312,8 @@ class Firms:
         """The firm's own value, or what its amounts give. A blank term gives None, for the common one."""
         if name in self.derivable and not self.filled(name, row):
             figures = self.figures(row)
-            if self._is_half_stated:
-                self.unit_doubts(figures)  # refuses amounts that are far apart
+            if self._is_half_stated and figures.get("debt") and figures.get("equity"):
+                check_near(figures["debt"], figures["equity"])
             if name == "asset_vol" and rate is None:
                 rate = self.number("rate", row)
             elif name != "asset_vol":
@@ -319,7 +322,7 @@ class Firms:
                 return found
             if name not in self.columns:
                 raise UndefinedError(
-                    f"{self.name(row)} lacks a figure for its {name}. Fill in its row."
+                    say("spread_functions.lacks_figure", firm=self.name(row), parameter=name)
                 )
         if name in NUMERIC_TERMS and not self.filled(name, row):
             return None
@@ -338,11 +341,11 @@ def read_firms(name: str, grid: Grid) -> Firms:
         name, sheet_of_columns(name, grid if is_sideways else transposed(grid)), FIELDS
     )
     if not table.cells.header.rows:
-        raise InputError(f"{name} has no headings in its first row. Select the header row too.")
+        raise InputError(say("spread_functions.no_headings", table=name))
     if not len(table):
-        raise InputError(f"{name} has no firm below its headings. Select the data too.")
+        raise InputError(say("spread_functions.no_firms", table=name))
     if len(table) > MAX_FIRMS:
         raise InputError(
-            f"{name} has {len(table):,} rows; the limit is {MAX_FIRMS:,}. Split the table."
+            say("spread_functions.too_many_firms", table=name, rows=len(table), most=MAX_FIRMS)
         )
     return Firms(table)

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.implied import Instrument
-from ratingdesk_engine.structural.parameters import Terms, range_complaint
+from ratingdesk_engine.structural.parameters import Terms, in_range, range_rule
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.kinds.blocks import CustomBlock, Settings
 from ratingdesk_udfs.kinds.scalars import Choice, Number, ScalarKind
@@ -17,6 +18,12 @@ DIVIDEND_YIELD = Number(at_least=0, below=1, decimal=True)
 _ANY_NUMBER = Number()
 
 
+def out_of_range(name: str, value: float) -> UnreadableCell:
+    """What is wrong with a cell whose value the named parameter cannot have."""
+    case, rule = range_rule(name, value)
+    return UnreadableCell(f"spread_functions.out_of_range.{case}", **rule)
+
+
 @dataclass(frozen=True)
 class Parameter(ScalarKind):
     """A number within the engine's range for the parameter of this name."""
@@ -25,8 +32,8 @@ class Parameter(ScalarKind):
 
     def parse(self, cell: Any) -> float:
         value = _ANY_NUMBER.parse(cell)
-        if complaint := range_complaint(self.name, value):
-            raise UnreadableCell(complaint)
+        if not in_range(self.name, value):
+            raise out_of_range(self.name, value)
         return value
 
 
@@ -62,10 +69,7 @@ class TermsBlock:
 
 def _read_terms(name: str, grid: Grid) -> TermsBlock:
     if len(grid[0]) == 1 == len(grid):
-        raise InputError(
-            f"{name} is a single cell, but must be names with their values beside them, such as "
-            "recovery and 0.4. Check the order of the arguments."
-        )
+        raise InputError(say("spread_functions.terms_in_one_cell", argument=name))
     given = Settings(TERM_KINDS).read(name, grid)
     values = Terms(**{term: value for term, value in given.items() if term != "method"})
     return TermsBlock(values, given.get("method", ""), given)

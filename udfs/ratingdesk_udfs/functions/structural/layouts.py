@@ -9,7 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.functions.structural.columns import (
     as_typed,
     fraction_unit,
@@ -94,9 +94,7 @@ def read_panels(table: InputTable, quantity: str, owner: str = "", unit: Unit = 
     dates = read_dates(table.dates(date_heading))
     headings = [h for h in others if h != date_heading and table.cells.is_filled(h)]
     if np.isnan(dates).all() or not headings:
-        raise InputError(
-            f"{table.name} has no dated values. It needs dates, and values beside them."
-        )
+        raise InputError(say("spread_functions.no_dated_values", table=table.name))
     gone = {"no date": np.isnan(dates)}
     rows: Mapping[str, Ints] = {}
     if naming:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.asset_fit import FitOptions
 from ratingdesk_engine.structural.history import FirmRecord
 from ratingdesk_engine.structural.leverage import default_point
@@ -60,10 +61,8 @@ def pooled(given: Mapping[str, Mapping[str, Panel]]) -> dict[str, Panel]:
 def debt_rule(long_term_share: float) -> str:
     """The sentence that states how short- and long-term debt were combined."""
     if long_term_share == 1:
-        return "Debt is short-term plus long-term debt. For a default point, give long_term_share."
-    return (
-        f"Debt is the default point: short-term debt plus {long_term_share:.0%} of long-term debt."
-    )
+        return say("spread_functions.debt_is_sum")
+    return say("spread_functions.debt_is_default_point", share=long_term_share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,18 +78,14 @@ class MarketData:
     @cached_property
     def equity_source(self) -> tuple[str, ...]:
         if (source := source_in(self.panels, EQUITY_SOURCES)) is None:
-            raise InputError(
-                "equity holds share prices, so the share counts are needed. Add shares."
-            )
+            raise InputError(say("spread_functions.prices_need_shares"))
         return source
 
     @cached_property
     def debt_source(self) -> tuple[str, ...]:
         parts = DEBT_SOURCES[1:2] if self.long_term_share < 1 else ()
         if (source := source_in(self.panels, parts + DEBT_SOURCES)) is None:
-            raise InputError(
-                "debt holds only a part of the debt. Give the total, or both short- and long-term debt."
-            )
+            raise InputError(say("spread_functions.part_of_debt"))
         return source
 
     @property
@@ -109,7 +104,7 @@ class MarketData:
         """How debt was worked out, unless it was given."""
         if "long_debt" in self.debt_source:
             return [debt_rule(self.long_term_share)]
-        return ["Debt is assets less book equity."] if "assets" in self.debt_source else []
+        return [say("spread_functions.debt_from_assets")] if "assets" in self.debt_source else []
 
     def lists(self, firm: str) -> bool:
         return firm_key(firm) in self.listed.histories
@@ -132,7 +127,7 @@ class MarketData:
         other_firms = check_one_firm(self.histories(firm))
         check_one_currency(self.currencies(firm))
         prices, volumes = self._optional("prices", firm), attempt(self._optional, "volumes", firm)
-        shares, remarks, doubts = None, list[str](), list[str]()
+        shares, remarks, doubts = None, list[Message](), list[Message]()
         given = [self._history(name, firm) for name in self.equity_source]
         swapped = given[0].caption.doubts(self.equity_source[0]) if given[0].caption else []
         equity = given[0].amounts
@@ -160,7 +155,7 @@ class MarketData:
             doubts += gearing_doubts(debt.on(past.dates, REPORT_LIFE), past.values)
         if isinstance(volumes, CellError):
             # Without them a halt could go unseen.
-            doubts += [f"The volumes are not used. {volumes.message}"]
+            doubts += [say("spread_functions.unreadable_volumes", reason=volumes.message)]
             volumes = None
         listing = Listing(prices, shares, volumes, self._open_days)
         return FirmRecord(equity, debt, listing, tuple(remarks), (*other_firms, *swapped, *doubts))
@@ -182,8 +177,10 @@ class MarketData:
             values = values - parts[1].signed.on(first.dates, 0) * scales[1]
             if (wrong := (values < 0) & (first.dates <= end)).any():
                 raise InputError(
-                    f"Book equity is above assets on {iso_date(first.dates[wrong.argmax()])}. Check "
-                    "that both are in the same unit."
+                    say(
+                        "spread_functions.book_equity_above_assets",
+                        date=iso_date(first.dates[wrong.argmax()]),
+                    )
                 )
         return Series.of(first.dates, values)
 

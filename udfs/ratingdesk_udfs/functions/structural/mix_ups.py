@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_udfs.reading.headings.market import TITLE_WORDS
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import title_excepts
@@ -15,21 +16,25 @@ from ratingdesk_udfs.reading.vocabulary import Field
 _WIDEST_GEARING = 1000
 _HIGHEST_USUAL_GEARING = 100  # only a bank in distress owes more for each unit of market value
 _STRAY_SHARE = 0.05  # of the days, so that a mistyped value hides nothing
-_WORDING = {"prices": "share prices", "equity": "market values"}
 
 
-def unit_doubt(debt: float, equity: float) -> str:
-    """The remark for amounts of which only one has a stated unit. Refuses them if they are far apart."""
+def check_near(debt: float, equity: float) -> None:
+    """Refuse amounts of which only one has a stated unit, if they are too far apart to share it."""
     if not 1 / _WIDEST_GEARING < debt / equity < _WIDEST_GEARING:
-        raise UndefinedError(
-            f"Only one of equity and debt has a stated unit, and in one unit debt would be "
-            f"{debt / equity:.2g} times equity. State both units, or write both in the same one."
-        )
-    return "Only one of equity and debt has a stated unit, and the other is taken to be in it too."
+        raise UndefinedError(say("spread_functions.amounts_far_apart", ratio=debt / equity))
 
 
-def gearing_doubts(debt: Floats, equity: Floats) -> list[str]:
-    """For amounts without units, day by day. A firm whose shares collapsed was once geared as usual."""
+def unit_doubt(debt: float, equity: float) -> Message:
+    """The doubt on amounts of which only one has a stated unit. Refuses them if they are far apart."""
+    check_near(debt, equity)
+    return say("spread_functions.one_unit_stated")
+
+
+def gearing_doubts(debt: Floats, equity: Floats) -> list[Message]:
+    """A doubt if amounts without units are too far apart on nearly all days.
+
+    A firm whose shares collapsed was once geared as usual, and raises none.
+    """
     known = (debt > 0) & (equity > 0)
     if not known.any():
         return []
@@ -38,10 +43,7 @@ def gearing_doubts(debt: Floats, equity: Floats) -> list[str]:
     )
     if low < _HIGHEST_USUAL_GEARING and high > 1 / _WIDEST_GEARING:
         return []
-    return [
-        f"Debt is {usual:.3g} times equity, as if the two were in different units, or share prices "
-        "and market values were mixed up. If it is right, state the unit of both in their headings."
-    ]
+    return [say("spread_functions.extreme_gearing", ratio=usual)]
 
 
 @dataclass(frozen=True)
@@ -52,33 +54,30 @@ class Caption:
     place: str
     is_heading: bool = False
 
-    def doubts(self, taken_as: str) -> list[str]:
-        """If the column is taken as the other of the two. Its own heading leaves no doubt."""
+    def doubts(self, taken_as: str) -> list[Message]:
+        """A doubt if the column is taken as the other of the two; a refusal if its heading says so."""
         if taken_as == self.quantity:
             return []
-        said, taken = _WORDING[self.quantity], _WORDING[taken_as]
-        remedy = "Add" if self.quantity == "prices" else "Leave out"
-        message = (
-            f"{self.place} speaks of {said}, but the values are taken as {taken}. {remedy} the "
-            f'share counts, or write "{taken}" there instead.'
-        )
+        message = say(f"spread_functions.conflicting_title.{self.quantity}", place=self.place)
         if self.is_heading:
             raise InputError(message)
         return [message]
 
 
 def caption_of(table: InputTable, heading: str) -> Caption | None:
-    """From the heading, or else the title, or else the name of the sheet or file."""
+    """What a column is said to hold: by its heading, or else the title, or else the table's name."""
     if table.chosen.get("value") or Field("prices").is_headed(heading):
         return None
     if name_key(heading) != "equity" and Field("equity").is_headed(heading):
-        return Caption("equity", f'The heading "{heading}"', is_heading=True)
+        return Caption(
+            "equity", say("spread_functions.place_of_heading", heading=heading), is_heading=True
+        )
     title = "" if title_excepts(table.title) else table.title
     if quantity := _spoken_of(title):
-        return Caption(quantity, f"The title of {table.name}")
+        return Caption(quantity, say("spread_functions.place_of_title", table=table.name))
     stem = table.short_name
     if quantity := _spoken_of(stem) or ("prices" if Field("prices").is_headed(stem) else None):
-        return Caption(quantity, f"The name of {table.name}")
+        return Caption(quantity, say("spread_functions.place_of_name", table=table.name))
     return None
 
 

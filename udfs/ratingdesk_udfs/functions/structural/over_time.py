@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError, RatingDeskError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.structural.history import (
     PUBLICATION_LAG,
     Month,
@@ -87,7 +88,7 @@ class Track:
                         *risk,
                         before,
                         watch,
-                        " ".join([*jump_remarks("Equity", list(fit.jumps)), *fit.doubts]),
+                        sentences(*jump_remarks("equity", fit.jumps), *fit.doubts),
                     ]
                 )
             elif (at and isinstance(self.months[at - 1], Month)) or (
@@ -100,18 +101,25 @@ class Track:
 def check_size(firms: int, months: int) -> None:
     if firms * months > MAX_FIRM_MONTHS:
         raise InputError(
-            f"A history of {firms:,} firms over {months:,} months is too long: the limit is "
-            f"{MAX_FIRM_MONTHS:,} firm-months. Shorten it, or split the firms."
+            say(
+                "spread_functions.history_too_long",
+                firms=firms,
+                months=months,
+                most=MAX_FIRM_MONTHS,
+            )
         )
 
 
 def history_notes(model: Model, maturity: float, lag: int, rule: WatchRule) -> list[str]:
     """What the figures under `COLUMNS` are."""
     return [
-        f"{model.value} spreads of a {maturity:g}-year bond. Each month uses only what was known by then, "
-        f"with a balance sheet taken as known {lag} days after its date.",
-        f"A firm is on the watch list while its spread is at least {rule.factor:g} times, and "
-        f"{1e4 * rule.rise:,.0f} bp above, its spread of {rule.months} months earlier.",
+        say("spread_functions.history_basis", model=model.value, maturity=maturity, lag=lag),
+        say(
+            "spread_functions.watch_rule",
+            factor=rule.factor,
+            rise=10000.0 * rule.rise,
+            months=rule.months,
+        ),
     ]
 
 
@@ -156,9 +164,7 @@ def spread_history(
     options = {"debt_lag": PUBLICATION_LAG, **(options or {})}
     data, dated, last, lag = gather(equity, debt, rates, end, market, shares, volumes, options)
     if start is not None and start > last:
-        raise InputError(
-            f"start is after {iso_date(last)}, where the history ends. Set an earlier one."
-        )
+        raise InputError(say("spread_functions.start_after_end", date=iso_date(last)))
     dates, rule = month_ends(max(start or data.dates[0], data.dates[0]), last), WatchRule()
     check_size(len(data.listed.firms), len(dates))
     given = {name: value for name, value in terms.given.items() if name != "method"}

@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.series import Series, iso_date
 from ratingdesk_udfs.functions.structural.currencies import Currency
 from ratingdesk_udfs.functions.structural.mix_ups import Caption
@@ -60,8 +61,13 @@ class History:
         if absurd.any():
             day = absurd.argmax()
             raise InputError(
-                f"{self.column.name} has {sizes[day]:g} for {self.firm} on "
-                f"{iso_date(series.dates[day])}, which is no amount in any currency. Correct it."
+                say(
+                    "spread_functions.absurd_amount",
+                    column=self.column.name,
+                    amount=sizes[day],
+                    firm=self.firm,
+                    date=iso_date(series.dates[day]),
+                )
             )
         return series
 
@@ -77,25 +83,32 @@ class History:
         repeated = series.dates[1:][np.diff(series.dates) == 0]
         if len(repeated):
             raise InputError(
-                f"{self.column.name} has two values for {self.firm} on {iso_date(repeated[0])}. Keep one."
+                say(
+                    "spread_functions.two_values",
+                    column=self.column.name,
+                    firm=self.firm,
+                    date=iso_date(repeated[0]),
+                )
             )
         return series
 
 
-def check_one_firm(histories: Sequence[History]) -> list[str]:
-    """Refuse tables that surely name different firms. Returns the doubt if they only seem to."""
-    doubts = []
+def check_one_firm(histories: Sequence[History]) -> list[Message]:
+    """Refuse tables that surely name different firms. Two names that only seem to differ give a doubt."""
+    doubts: dict[frozenset[str], Message] = {}
     for first, second in combinations([each for each in histories if each.names], 2):
         if set(map(firm_key, first.names)).isdisjoint(map(firm_key, second.names)):
-            message = (
-                f'{first.column.name} is of "{first.firm}", but {second.column.name} is of '
-                f'"{second.firm}". Give the data of one firm. If both are the same firm, write one '
-                "name in both: in a column Ticker, above the values, or as the file's name."
+            message = say(
+                "spread_functions.different_names",
+                column=first.column.name,
+                firm=first.firm,
+                other_column=second.column.name,
+                other_firm=second.firm,
             )
             if first.is_surely_named and second.is_surely_named:
                 raise InputError(message)
-            doubts.append(message)
-    return doubts[:1]
+            doubts.setdefault(frozenset(map(firm_key, (first.firm, second.firm))), message)
+    return list(doubts.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +129,19 @@ class Panel:
         for key, history in (pair for panel in panels for pair in panel.histories.items()):
             if (first := histories.setdefault(key, history)) is not history:
                 raise InputError(
-                    f"{first.column.name} and {history.column.name} are both of {history.firm}. Keep "
-                    "one file for each firm."
+                    say(
+                        "spread_functions.two_files",
+                        column=first.column.name,
+                        other_column=history.column.name,
+                        firm=history.firm,
+                    )
                 )
         names = frozenset(panel.name for panel in panels)
-        return panels[0] if len(panels) == 1 else cls("The folder", histories, names)
+        return (
+            panels[0]
+            if len(panels) == 1
+            else cls(say("spread_functions.place_of_folder"), histories, names)
+        )
 
     @property
     def places(self) -> frozenset[str]:
@@ -132,7 +153,12 @@ class Panel:
             return self.only
         if firm_key(firm) not in self.histories:
             raise UndefinedError(
-                f'{self.name} has nothing for "{firm}". {suggestion(firm, self.firms)}'
+                say(
+                    "spread_functions.firm_not_found",
+                    table=self.name,
+                    firm=firm,
+                    suggestion=suggestion(firm, self.firms),
+                )
             )
         return self.histories[firm_key(firm)]
 
@@ -143,5 +169,7 @@ class Panel:
     @property
     def only(self) -> History:
         if len(self.histories) > 1:
-            raise InputError(f"{self.name} holds {len(self.histories):,} series. Keep one.")
+            raise InputError(
+                say("spread_functions.several_series", table=self.name, series=len(self.histories))
+            )
         return next(iter(self.histories.values()))

@@ -5,11 +5,12 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.asset_fit import LEAST_EQUITY_VOL
 from ratingdesk_engine.structural.equity import Assets, solve_merton
 from ratingdesk_engine.structural.implied import Instrument, spread
 from ratingdesk_engine.structural.leverage import payout_rate
-from ratingdesk_engine.structural.parameters import Firm, Terms, range_complaint
+from ratingdesk_engine.structural.parameters import Firm, Terms, in_range
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.functions.structural.inputs import (
     TERM_KINDS,
@@ -58,8 +59,7 @@ def derive(figures: Mapping[str, float], rate: float) -> Derived:
     if "equity_vol" in figures and "asset_vol" not in figures:
         if figures["equity_vol"] < LEAST_EQUITY_VOL:
             raise UndefinedError(
-                f"An equity volatility of {figures['equity_vol']:.1%} a year is one that no listed firm "
-                "has. If it is that of a day, multiply it by 15.9, the root of 252."
+                say("spread_functions.equity_vol_too_low", vol=figures["equity_vol"])
             )
         drift = figures.get("asset_drift")
         assets = solve_merton(equity, figures["equity_vol"], debt, rate, 1.0, drift)
@@ -74,8 +74,13 @@ def derive(figures: Mapping[str, float], rate: float) -> Derived:
 def check_derived(derived: Mapping[str, float], equity: float, debt: float) -> None:
     """The user never entered these parameters, so the advice points to what they come from."""
     for name, value in derived.items():
-        if range_complaint(name, value):
+        if not in_range(name, value):
             raise UndefinedError(
-                f"Equity of {equity:,.10g} and debt of {debt:,.10g} lead to {name} {value:.2g}, "
-                "which cannot be priced. Check that all amounts are in the same unit."
+                say(
+                    "spread_functions.derived_out_of_range",
+                    equity=equity,
+                    debt=debt,
+                    parameter=name,
+                    value=value,
+                )
             )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.structural.implied import Instrument
 from ratingdesk_engine.structural.pricing import CDG_MODELS, THESIS_MODELS, Model, unused_parameters
 from ratingdesk_engine.threads import map_in_threads
@@ -54,13 +54,17 @@ def _common(
     for name, heading in (("leverage", "Leverage"), ("asset_vol", "Asset vol")):
         if name not in (*firms.parameters, *firms.derivable):
             raise InputError(
-                f'{firms.table.name} has no column "{heading}" with values, nor Equity, Equity vol and '
-                f"Debt to work it out from. It has: {listed(list(firms.table.cells), 15)}."
+                say(
+                    "spread_functions.no_parameter_column",
+                    table=firms.table.name,
+                    heading=heading,
+                    headings=listed(list(firms.table.cells), 15),
+                )
             )
     if has_curve and rate is not None:
-        raise InputError("Both rate and riskless give the riskless rate. Leave one out.")
+        raise InputError(say("spread_functions.two_riskless_rates"))
     if rate is None and not has_curve and "rate" not in firms.parameters:
-        raise InputError('rate is missing. Give it, or add a column "Rate" to firms.')
+        raise InputError(say("spread_functions.rate_missing"))
     if maturity is None and "maturity" not in firms.parameters:
         maturity = DEFAULT_MATURITY
     return {
@@ -159,13 +163,15 @@ def spread_table(
         for start in range(0, len(firms.rows), _FIRMS_PER_TASK)
     ]
     parts = map_in_threads(lambda task: [priced(row) for row in task], tasks)
-    notes = [f"For all firms: {_listed(common)}."] if common else []
+    notes = (
+        [say("spread_functions.common_parameters", parameters=_listed(common))] if common else []
+    )
     if absent := [name for name in ("payout", "rho") if name not in own]:
         notes.append(f"firms gives no {' or '.join(absent)}; 0 is used.")
     if "target_leverage" not in own:
-        notes.append('The CDG models need a column "Target leverage".')
+        notes.append(say("spread_functions.cdg_needs_target"))
     if instrument == "cds":
-        notes.append("The spreads are CDS par spreads.")
+        notes.append(say("spread_functions.cds_spreads"))
     notes += firms.notes if derived else []
     added = (name.replace("_", " ").capitalize() for name in derived)
     header = [*kept, *(model.value for model in models), STATUS, *added]
@@ -211,7 +217,7 @@ def spread_sensitivity(
     """
     if len(values) > MAX_VALUES:
         raise InputError(
-            f"values has {len(values):,} cells; the limit is {MAX_VALUES}. Select fewer."
+            say("spread_functions.too_many_values", values=len(values), most=MAX_VALUES)
         )
     common = _common(firms, maturity, rate)
     rows, notes = priced_rows(firms)
@@ -238,7 +244,7 @@ def _mean(firms: Firms, name: str, rows: list[int], terms: TermsBlock, rate: flo
     own = [firms.parameter(name, row, rate) for row in rows]
     given = [getattr(terms.values, name) if each is None else each for each in own]
     if None in given:
-        raise InputError(f"{firms.parameters[name].name} is blank for some firms. Fill it in.")
+        raise InputError(say("spread_functions.blank_for_some", column=firms.parameters[name].name))
     if name == "frequency":
         return int(np.bincount(given).argmax())
     return float(np.exp(np.log(given).mean()) if name.endswith("leverage") else np.mean(given))

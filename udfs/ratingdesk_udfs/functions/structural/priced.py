@@ -8,7 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.kinds.columns import ColumnKind, Neighbours, NumberColumn
@@ -41,10 +41,14 @@ def priced_rows(firms: Firms) -> tuple[list[int], list[str]]:
     rows = sorted(set(firms.rows) - set(failed))
     if status and not rows:
         raise UndefinedError(
-            f"No firm in {firms.table.name} is priced. The first says: {status.cells[failed[0]]}"
+            say(
+                "spread_functions.none_priced",
+                table=firms.table.name,
+                status=status.cells[failed[0]],
+            )
         )
     return rows, [
-        f"Left out as not priced ({len(failed):,}): {named(firms, failed)}."
+        say("spread_functions.left_out_unpriced", firms=len(failed), names=named(firms, failed))
     ] if failed else []
 
 
@@ -62,10 +66,7 @@ def read_sample(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Sampl
     """The model spreads of the priced firms, with the `needed` columns read by their rules."""
     models = {model: column for model in Model if (column := firms.headed(model.value)) is not None}
     if not models:
-        raise InputError(
-            f"{firms.table.name} has no column of model spreads, such as CDG. "
-            "Give the result of SPREAD_TABLE, with its headings."
-        )
+        raise InputError(say("spread_functions.no_model_spreads", table=firms.table.name))
     rows, notes = priced_rows(firms)
     wanted = {model.value: (MODEL_SPREAD, column) for model, column in models.items()} | needed
     columns: dict[str, tuple[ColumnKind, Column]] = {
@@ -74,7 +75,9 @@ def read_sample(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Sampl
     values, read = read_rows(columns, headed=False)
     kept = np.flatnonzero(read.kept).tolist()
     if blank := sorted(set(rows) - set(kept)):
-        notes.append(f"Left out for a blank cell ({len(blank):,}): {named(firms, blank)}.")
+        notes.append(
+            say("spread_functions.left_out_blank", firms=len(blank), names=named(firms, blank))
+        )
     spreads = {model: values[model.value] for model in models}
     return Sample(kept, spreads, {name: values[name] for name in needed}, notes)
 
@@ -100,9 +103,7 @@ class MarketCurve:
         spreads, blank = NumberColumn(MARKET_SPREAD).read(self.spreads, Neighbours({}))
         live = (codes >= 0) & (codes < scale.default) & ~blank
         if not live.any():
-            raise InputError(
-                f"{self.ratings.name} has no rating with a spread beside it. Select both."
-            )
+            raise InputError(say("spread_functions.empty_market", table=self.ratings.name))
         counts = np.bincount(codes[live], minlength=scale.default)
         return np.bincount(codes[live], spreads[live], scale.default) / np.where(
             counts, counts, np.nan
@@ -115,9 +116,13 @@ class MarketCurve:
         for better, worse in pairwise(codes):
             if spreads[worse] <= spreads[better]:
                 raise InputError(
-                    f"In market, {scale.grades[worse]} has a spread of {spreads[worse]:g}, no more than "
-                    f"the {spreads[better]:g} of {scale.grades[better]}, so a spread implies no one "
-                    "rating. Smooth the curve, or merge those grades."
+                    say(
+                        "spread_functions.market_not_rising",
+                        worse=scale.grades[worse],
+                        worse_spread=spreads[worse],
+                        better_spread=spreads[better],
+                        better=scale.grades[better],
+                    )
                 )
         return codes, spreads[codes]
 
@@ -126,7 +131,7 @@ def read_curve(name: str, grid: Grid) -> MarketCurve:
     if len(grid) == 2 and (len(grid[0]) > 2 or (is_wording(grid[0][-1]) and is_number(grid[1][0]))):
         grid = transposed(grid)
     if len(grid[0]) != 2:
-        raise InputError(f"{name} must have two columns: ratings, and their market spreads.")
+        raise InputError(say("spread_functions.market_needs_two_columns", table=name))
     top = int(
         is_wording(grid[0][1]) and not is_rating(grid[0][0], None) and not grid[0][1][0].isdigit()
     )

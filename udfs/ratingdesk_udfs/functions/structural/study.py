@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural import study
 from ratingdesk_udfs.arguments import ScaleArgument
 from ratingdesk_udfs.errors import CellError, attempt, undefined
@@ -118,7 +119,7 @@ def spread_compare(
         notes += _naming(reason, spreads, sample, unrated)
     outliers = study.outliers(sample.spreads, limit) & known
     notes += _naming(f"Outliers, above {limit:g}", spreads, sample, outliers) or [
-        f"No outlier above {limit:g}."
+        say("spread_functions.no_outlier", limit=limit)
     ]
     rows = [
         [
@@ -137,15 +138,11 @@ def spread_compare(
 
 def _by_rating(ratings: Grades | None, market: MarketCurve) -> Floats:
     if ratings is None:
-        raise InputError(
-            'spreads has no column "Rating" to look up in market. Add it to the firms.'
-        )
+        raise InputError(say("spread_functions.no_rating_column"))
     # Default, withdrawn and, at −1, blank have no spread.
     observed = np.append(market.by_grade(ratings.scale), [np.nan] * 3)[ratings.codes]
     if np.isnan(observed).all():
-        raise InputError(
-            "market lists the rating of no firm in spreads. Use the same ratings in both."
-        )
+        raise InputError(say("spread_functions.no_rating_in_market"))
     return observed
 
 
@@ -214,7 +211,7 @@ def spread_ranks(spreads: Spreads) -> Table:
 def _negligible_spreads(sample: Sample) -> list[str]:
     counts = {model: (values < _NEGLIGIBLE).sum() for model, values in sample.spreads.items()}
     listed = ", ".join(f"{model.value} {count:,}" for model, count in counts.items() if count)
-    return [f"Spreads below 0.1 bp, whose order says little: {listed}."] if listed else []
+    return [say("spread_functions.negligible_spreads", models=listed)] if listed else []
 
 
 @worksheet_function(Category.SPREADS)
@@ -250,7 +247,7 @@ def spread_regress(spreads: Spreads, limit: Limit | None = None) -> Table:
         if name in spreads.parameters
     }
     if not needed:
-        raise InputError("spreads has no parameters, such as Leverage. Select all of the table.")
+        raise InputError(say("spread_functions.no_parameters"))
     sample = read_sample(spreads, needed)
     kept = ~study.outliers(sample.spreads, np.inf if limit is None else limit)
     parameters = {name: values[kept] for name, values in sample.columns.items()}
@@ -330,7 +327,9 @@ def spread_gaps(
     model = model or list(sample.spreads)[-1]
     if model not in sample.spreads:
         found = ", ".join(each.value for each in sample.spreads)
-        raise InputError(f'spreads has no column "{model.value}". Choose from: {found}.')
+        raise InputError(
+            say("spread_functions.model_not_in_table", model=model.value, models=found)
+        )
     ratings = read_ratings(spreads, sample.rows, market, scale)
     if ratings is None:
         ratings = Grades(np.full(len(sample.rows), -1), scale_for([market.ratings], scale))
@@ -344,7 +343,7 @@ def spread_gaps(
         gap = (
             positions[code] - positions[actual]
             if rated
-            else undefined("The firm has no live rating.")
+            else undefined(say("spread_functions.no_live_rating"))
         )
         beyond = (
             "Below the curve"
@@ -367,5 +366,5 @@ def spread_gaps(
     return Table(
         header,
         rows,
-        [f"{model.value} spreads. A positive gap: the model rates the firm worse.", *sample.notes],
+        [say("spread_functions.gaps_basis", model=model.value), *sample.notes],
     )
