@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Any, get_args
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import say
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.structural.asset_fit import AssetFit, FitOptions
 from ratingdesk_engine.structural.jumps import without_slips
 from ratingdesk_engine.structural.leverage import (
@@ -24,12 +24,13 @@ from ratingdesk_udfs.functions.structural.market_data import MarketData, pooled
 from ratingdesk_udfs.functions.structural.panels import Panel, firm_key
 from ratingdesk_udfs.kinds.blocks import CustomBlock, Settings
 from ratingdesk_udfs.kinds.scalars import Choice, Day, Number, YesOrNo
-from ratingdesk_udfs.reading.ranges import Column
+from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.values import is_blank, name_key
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
 
 SPLITS = Choice(*get_args(SplitRule))
+_SENTENCE_END = re.compile(r"(?<=\.) ")
 _PARAMETERS = ("Leverage", "Asset vol", "Target leverage", "Rate", "Payout", "Rho", "Asset drift")
 _BEHIND_THE_DISTANCE = {"leverage", "asset_vol", "rate", "asset_drift"}
 _FIT_COLUMNS = (
@@ -118,13 +119,10 @@ def gather(
     return data, dated, data.dates[1] if end is None else end, lag
 
 
-def _short_target(leverage: Leverage, options: FitOptions) -> list[str]:
-    is_short = leverage.years < options.target_years
-    return (
-        [say("spread_functions.short_target", years=leverage.years, wanted=options.target_years)]
-        if is_short
-        else []
-    )
+def _short_target(leverage: Leverage, options: FitOptions) -> str:
+    if leverage.years >= options.target_years:
+        return ""
+    return say("spread_functions.short_target", years=leverage.years, wanted=options.target_years)
 
 
 @worksheet_function(Category.ESTIMATION, cache=True)
@@ -176,11 +174,18 @@ def asset_fit(
         if firms is not None:
             _join(cells, firms, known.get(firm_key(firm)), extras, fit)
         rows.append([firm, *(cells.get(heading) for heading in (*_FIT_COLUMNS, *extras, REMARKS))])
-    method = "maximum likelihood" if data.options.method == "mle" else "the Vassalou-Xing iteration"
-    measure = "risk-neutral" if market is None else "real-world, at the CAPM drift"
+    measure = "risk_neutral" if market is None else "real_world"
     notes = [
-        f"On {iso_date(end)}, by {method} over {data.options.window:g} year(s). Distance to "
-        f"default and PD are {measure}, for {data.options.horizon:g} year(s).",
+        sentences(
+            say(
+                "spread_functions.fit_by_likelihood"
+                if data.options.method == "mle"
+                else "spread_functions.fit_by_iteration",
+                date=iso_date(end),
+                count=data.options.window,
+            ),
+            say(f"spread_functions.measure.{measure}", count=data.options.horizon),
+        ),
         *data.debt_note,
     ]
     if firms is not None and firms.parameters.keys() & _BEHIND_THE_DISTANCE:
@@ -200,7 +205,7 @@ def _fit_cells(fit: AssetFit | CellError, options: FitOptions) -> dict[str, Any]
         *(fit.beta, leverage.equity, leverage.debt, assets.value, assets.distance_to_default),
         *(assets.pd, fit.returns),
     )
-    remarks = " ".join([*fit.remarks, *_short_target(leverage, options)])
+    remarks = sentences(*fit.remarks, _short_target(leverage, options))
     return {**dict(zip(_FIT_COLUMNS, values, strict=True)), REMARKS: remarks}
 
 
@@ -210,7 +215,7 @@ def _rows_by_firm(firms: Firms) -> dict[str, int]:
     rows: dict[str, int] = {}
     for row in firms.rows:
         if rows.setdefault(firm_key(firms.name(row)), row) != row:
-            raise firms.columns["firm"].refuse(row, "is listed twice. Keep one row for each firm.")
+            raise firms.columns["firm"].refuse(row, UnreadableCell("spread_functions.firm_twice"))
     return rows
 
 
@@ -228,7 +233,7 @@ def _join(
 ) -> None:
     """Add what the user's table says of the firm; its filled cells go before the estimates."""
     if row is None:
-        cells[REMARKS] = f"{cells[REMARKS]} Not in firms.".strip()
+        cells[REMARKS] = sentences(cells[REMARKS], say("spread_functions.not_in_firms"))
         return
     if {"interest", "dividend_yield"} <= firms.columns.keys() and isinstance(fit, AssetFit):
         cells["Payout"] = attempt(_payout, firms, row, fit.leverage)
@@ -239,8 +244,10 @@ def _join(
             cells[headings[name_key(name)]] = cell
     cells |= {heading: copied(column, row) for heading, column in extras.items()}
     if (theirs := firms.headed(REMARKS)) and isinstance(remark := theirs.cells[row], str):
-        sentences = re.split(r"(?<=\.) ", f"{cells[REMARKS]} {remark}".strip())
-        cells[REMARKS] = " ".join(dict.fromkeys(sentences))
+        # The result of ASSET_LEVERAGE, given as firms, makes some of the same remarks.
+        said = _SENTENCE_END.split(cells[REMARKS])
+        given = dict.fromkeys(_SENTENCE_END.split(remark.strip()))
+        cells[REMARKS] = sentences(cells[REMARKS], *(each for each in given if each not in said))
 
 
 def _payout(firms: Firms, row: int, leverage: Leverage) -> float:
@@ -293,7 +300,7 @@ def _leverage_cells(
     record = data.record(firm, end, end).mended(end)
     equity, debt = record.equity, record.known_debt(lag)
     leverage = measure_leverage(equity, debt, end, data.options.target_years)
-    remarks = [*record.doubts, *record.remarks, *_short_target(leverage, data.options)]
+    remarks = [*record.doubts, *record.remarks, _short_target(leverage, data.options)]
     if isinstance(rates, Series):
         rates, slips = without_slips("rate", rates.between(end=end))
         remarks += slips
@@ -308,4 +315,4 @@ def _leverage_cells(
             remarks.append(say("spread_functions.phi_needs_varying_rate"))
         elif fit.phi < 0:
             remarks.append(say("spread_functions.phi_negative"))
-    return [leverage.current, leverage.target, leverage.years, *regression, " ".join(remarks)]
+    return [leverage.current, leverage.target, leverage.years, *regression, sentences(*remarks)]

@@ -1,6 +1,7 @@
 """The currencies that a table states for its amounts. They are compared, and never converted."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -24,7 +25,11 @@ class Currency(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "dollars" if {"USD", "CAD"} <= self.codes else " or ".join(sorted(self.codes))
+        if {"USD", "CAD"} <= self.codes:
+            return say("spread_functions.dollars")
+        return reduce(
+            lambda a, b: say("spread_functions.either", first=a, second=b), sorted(self.codes)
+        )
 
 
 def currency_columns(table: InputTable) -> list[str]:
@@ -56,10 +61,15 @@ def check_one_currency(stated: Sequence[Currency]) -> None:
     """Refuse a firm's amounts if they are said to be in different currencies."""
     for first, second in combinations(stated, 2):
         if first.codes and second.codes and first.codes.isdisjoint(second.codes):
-            other = "also" if second.place == first.place else second.place
+            case = "one_column" if second.place == first.place else "two_columns"
             raise InputError(
-                f"{first.place} is in {first.name}, but {other} in {second.name}. Convert the "
-                "firm's amounts to one currency, and state that one."
+                say(
+                    f"spread_functions.two_currencies.{case}",
+                    place=first.place,
+                    currency=first.name,
+                    other_place=second.place,
+                    other_currency=second.name,
+                )
             )
     pence = [each for each in stated if each.codes == PENCE]
     if pence and (unstated := [each for each in stated if not each.codes]):

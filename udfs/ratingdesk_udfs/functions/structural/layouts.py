@@ -52,6 +52,7 @@ from ratingdesk_udfs.reading.units import (
 )
 from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
+from ratingdesk_udfs.remedies import Remedy, use_column, use_unit
 
 _FRACTIONS = ("rates", "cds")
 _MONEY = ("equity", "prices", *BALANCES)
@@ -194,11 +195,16 @@ def _amount_unit(
         return ONES if name == "shares" else unit
     is_needed = quantity == "prices" or (quantity == "equity" and "equity" not in held)
     if unit and name == "prices" and is_needed and held - {"prices", "volumes"}:
-        option = f'--unit {table.option_prefix}"{heading}"'
+        column = table.option_prefix + heading
         raise InputError(
-            f"{table.name}: the title names a unit, {unit.name}, which may not be meant for the "
-            f'share prices in "{heading}". Add "except per share" to the title, or say which with '
-            f'{option}=ones or {option}="{unit.name}".'
+            say(
+                "spread_functions.title_unit_on_prices",
+                table=table.name,
+                unit=unit.name,
+                heading=heading,
+                if_not=use_unit(column, "ones"),
+                if_so=use_unit(column, unit.name),
+            )
         )
     return unit
 
@@ -303,9 +309,13 @@ def _single_column(
     is_figure = _quantity_of(table, heading) or any(each.is_headed(heading) for each in _FIGURES)
     if is_figure and not _is_own(table, heading, quantity):
         raise InputError(
-            f'{table.name} is given as {quantity}, but its only values are headed "{heading}", which '
-            f"is another figure. Give the right column. If this is it, head it {quantity}, or confirm "
-            f'with --column {table.option_prefix}value="{heading}".'
+            say(
+                "spread_functions.another_figure",
+                table=table.name,
+                quantity=quantity,
+                heading=heading,
+                remedy=_as_values(table, heading),
+            )
         )
     return heading
 
@@ -344,8 +354,14 @@ def _by_heading(
             if kind and kind != "other_prices" and is_by_quantity:
                 if kind in found:
                     raise InputError(
-                        f'{table.name}: "{found[kind][owner]}" and "{heading}" could each hold the '
-                        f"{kind}. Keep one, or name it with --column {table.option_prefix}value=HEADING."
+                        say(
+                            "spread_functions.two_value_columns",
+                            table=table.name,
+                            first=found[kind][owner],
+                            second=heading,
+                            quantity=kind,
+                            remedy=_as_values(table, heading),
+                        )
                     )
                 found[kind] = {owner: heading}
         if _with_prices(found).keys() & (TRADING if quantity in TRADING else BALANCES):
@@ -355,11 +371,22 @@ def _by_heading(
     own = [Field(quantity), *map(Field, _ALSO_HEADED.get(quantity, ()))]
     named = [h for h in headings if any(each.is_headed(split_tenor(h)[0]) for each in own)]
     if len(named) != 1:
+        likely = (named or headings)[0]
         raise InputError(
-            f"{table.name} does not show which column holds the {quantity}. It has "
-            f"{listed(headings, 8)}. Keep one, or name it with --column {table.option_prefix}value=HEADING."
+            say(
+                "spread_functions.value_column_unclear",
+                table=table.name,
+                quantity=quantity,
+                headings=listed(headings, 8),
+                heading=likely,
+                remedy=_as_values(table, likely),
+            )
         )
     return {quantity: {owner: named[0]}}
+
+
+def _as_values(table: InputTable, heading: str) -> Remedy:
+    return use_column(f"{table.option_prefix}value", heading)
 
 
 def _firm_of(table: InputTable, heading: str, quantity: str) -> str:

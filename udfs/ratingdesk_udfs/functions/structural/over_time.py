@@ -76,26 +76,27 @@ class Track:
         rows: list[list[Any]] = []
         earlier = self.rule.earlier(self.spreads)
         for at, (date, month) in enumerate(zip(self.dates, self.months, strict=True)):
-            lead = [self.firm, iso_date(date)]
             if isinstance(month, Month):
                 fit, before = month.fit, None if np.isnan(earlier[at]) else earlier[at]
                 risk = fit.assets.vol, fit.assets.distance_to_default, fit.assets.pd, month.spread
                 watch = "Watch" if self.listed[at] else ""
-                rows.append(
-                    [
-                        *lead,
-                        fit.leverage.current,
-                        *risk,
-                        before,
-                        watch,
-                        sentences(*jump_remarks("equity", fit.jumps), *fit.doubts),
-                    ]
-                )
+                lead = self.firm, iso_date(date), fit.leverage.current
+                remarks = sentences(*jump_remarks("equity", fit.jumps), *fit.doubts)
+                rows.append([*lead, *risk, before, watch, remarks])
             elif (at and isinstance(self.months[at - 1], Month)) or (
                 date == self.dates[-1] and not rows
             ):
-                rows.append([*lead, *[None] * 7, f"Not priced. {month}"])
+                rows.append(_unpriced(self.firm, date, month.message))
         return rows
+
+
+def _unpriced(firm: str, date: int, reason: str) -> list[Any]:
+    return [
+        firm,
+        iso_date(date),
+        *[None] * 7,
+        say("spread_functions.month_not_priced", reason=reason),
+    ]
 
 
 def check_size(firms: int, months: int) -> None:
@@ -173,7 +174,7 @@ def spread_history(
     def rows(firm: str) -> list[list[Any]]:
         record = attempt(data.record, firm, int(dates[0]), last)
         if isinstance(record, CellError):
-            return [[firm, iso_date(last), *[None] * 7, f"Not priced. {record.message}"]]
+            return [_unpriced(firm, last, record.message)]
         months = monthly_risk(
             lambda day: record.fit(dated, data.index, day, data.options, lag),
             *(dates, by_month, chosen, maturity),

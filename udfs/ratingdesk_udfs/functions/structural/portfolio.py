@@ -167,7 +167,7 @@ def spread_table(
         [say("spread_functions.common_parameters", parameters=_listed(common))] if common else []
     )
     if absent := [name for name in ("payout", "rho") if name not in own]:
-        notes.append(f"firms gives no {' or '.join(absent)}; 0 is used.")
+        notes.append(say(f"spread_functions.taken_as_zero.{'_and_'.join(absent)}"))
     if "target_leverage" not in own:
         notes.append(say("spread_functions.cdg_needs_target"))
     if instrument == "cds":
@@ -231,8 +231,8 @@ def spread_sensitivity(
         given = attempt(read_cell, parameter, cell, KINDS[parameter].parse)
         return [cell, *_spreads(models, {**base, parameter: given}, terms)]
 
-    case = f"Base case, the mean of {len(rows):,} firms" if len(rows) > 1 else "Base case"
-    notes = [f"{case}: {_listed(base)}.", *notes]
+    key = "spread_functions.base_case_of_mean" if len(rows) > 1 else "spread_functions.base_case"
+    notes = [say(key, firms=len(rows), parameters=_listed(base)), *notes]
     return Table(
         [parameter, *(model.value for model in models)],
         map_in_threads(varied, values.tolist()),

@@ -1,12 +1,12 @@
 """The readers behind the comparison with the market: priced firms, and spreads by rating."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
 from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.structural.pricing import Model
@@ -14,7 +14,7 @@ from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.kinds.columns import ColumnKind, Neighbours, NumberColumn
 from ratingdesk_udfs.kinds.rows import read_rows
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_udfs.reading.ranges import Column, Grid, transposed
+from ratingdesk_udfs.reading.ranges import Column, Grid, UnreadableCell, transposed
 from ratingdesk_udfs.reading.scales import Grades, Scale, ScaleChoice, is_rating, scale_for
 from ratingdesk_udfs.reading.symbols import agency_symbol
 from ratingdesk_udfs.reading.values import is_number, is_wording
@@ -28,10 +28,11 @@ MARKET_SPREAD = Number(
 )
 
 
-def named(firms: Firms, rows: list[int]) -> str:
-    """The names of the firms in these rows, for a note."""
+def naming(key: str, firms: Firms, rows: list[int], **blanks: Any) -> list[str]:
+    """The note of this key, which counts and names the firms in these rows; none without rows."""
     names = [firms.name(row) for row in rows]
-    return ", ".join(names) if len(names) <= _NAMED else listed(names, _NAMED)
+    shown = ", ".join(names) if len(names) <= _NAMED else listed(names, _NAMED)
+    return [say(key, firms=len(rows), names=shown, **blanks)] if rows else []
 
 
 def priced_rows(firms: Firms) -> tuple[list[int], list[str]]:
@@ -47,13 +48,11 @@ def priced_rows(firms: Firms) -> tuple[list[int], list[str]]:
                 status=status.cells[failed[0]],
             )
         )
-    return rows, [
-        say("spread_functions.left_out_unpriced", firms=len(failed), names=named(firms, failed))
-    ] if failed else []
+    return rows, naming("spread_functions.left_out_unpriced", firms, failed)
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PricedFirms:
     """The priced firms that have a value in every column asked for."""
 
     rows: list[int]
@@ -61,8 +60,12 @@ class Sample:
     columns: dict[str, Floats]
     notes: list[str]
 
+    def rows_of(self, which: Bools) -> list[int]:
+        """The table's rows of the firms that `which` marks."""
+        return list(compress(self.rows, which))
 
-def read_sample(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Sample:
+
+def read_priced(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> PricedFirms:
     """The model spreads of the priced firms, with the `needed` columns read by their rules."""
     models = {model: column for model in Model if (column := firms.headed(model.value)) is not None}
     if not models:
@@ -74,12 +77,9 @@ def read_sample(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Sampl
     }
     values, read = read_rows(columns, headed=False)
     kept = np.flatnonzero(read.kept).tolist()
-    if blank := sorted(set(rows) - set(kept)):
-        notes.append(
-            say("spread_functions.left_out_blank", firms=len(blank), names=named(firms, blank))
-        )
+    notes += naming("spread_functions.left_out_blank", firms, sorted(set(rows) - set(kept)))
     spreads = {model: values[model.value] for model in models}
-    return Sample(kept, spreads, {name: values[name] for name in needed}, notes)
+    return PricedFirms(kept, spreads, {name: values[name] for name in needed}, notes)
 
 
 def _only(column: Column, rows: list[int]) -> Column:
@@ -140,7 +140,7 @@ def read_curve(name: str, grid: Grid) -> MarketCurve:
     for number in np.flatnonzero(np.bincount(index) > 1).tolist():
         if cells[number] not in (None, ""):
             raise ratings.refuse(
-                ratings.first_holding(number), "is listed twice. Give one date's spreads."
+                ratings.first_holding(number), UnreadableCell("spread_functions.rating_twice")
             )
     return MarketCurve(ratings, spreads)
 

@@ -16,12 +16,12 @@ from ratingdesk_udfs.functions.structural.priced import (
     MARKET_SPREAD,
     MODEL_SPREAD,
     MarketCurve,
-    Sample,
-    named,
+    PricedFirms,
+    naming,
     notch_positions,
     read_curve,
+    read_priced,
     read_ratings,
-    read_sample,
 )
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.kinds.scalars import Number
@@ -43,7 +43,6 @@ _REGRESSORS = {
 }
 _LEVERAGE, _PARAMETER = Number(above=0), Number(at_least=-100, at_most=100)
 _NEGLIGIBLE = 1e-5
-_ONE_FIRM = undefined("A standard deviation needs at least two firms.")
 
 Spreads = Annotated[
     Firms, CustomBlock(read_firms), "The result of SPREAD_TABLE, with its headings."
@@ -60,10 +59,10 @@ Limit = Annotated[
 ]
 
 
-def _with_market_column(spreads: Firms, refusal: str) -> Sample:
+def _with_market_column(spreads: Firms, refusal_key: str) -> PricedFirms:
     if "market_spread" not in spreads.columns:
-        raise InputError(refusal)
-    return read_sample(
+        raise InputError(say(refusal_key))
+    return read_priced(
         spreads, {"Market spread": (MARKET_SPREAD, spreads.columns["market_spread"])}
     )
 
@@ -101,26 +100,22 @@ def spread_compare(
         | All firms | LS original | A      | 4     | 0.0125 | 0.0116             | 0.0038 | 0.0293  | 0.0096        | 1.2979            |
         | ... |
     """
-    refusal = 'spreads has no column "Market spread". Add it to the firms, or give market.'
-    sample = read_sample(spreads, {}) if market else _with_market_column(spreads, refusal)
-    ratings = read_ratings(spreads, sample.rows, market, scale)
-    observed = _by_rating(ratings, market) if market else sample.columns["Market spread"]
+    refusal = "spread_functions.no_market"
+    priced = read_priced(spreads, {}) if market else _with_market_column(spreads, refusal)
+    ratings = read_ratings(spreads, priced.rows, market, scale)
+    observed = _by_rating(ratings, market) if market else priced.columns["Market spread"]
     known = ~np.isnan(observed)
     groups: list[tuple[Any, Bools]] = []
-    notes = sample.notes
+    notes = priced.notes
     if ratings is not None:
         groups = [(grade, ratings.codes == code) for code, grade in enumerate(ratings.scale.grades)]
         unrated = ~known | (ratings.codes < 0) | (ratings.codes >= ratings.scale.default)
-        reason = (
-            "Left out without a rating that market lists"
-            if market
-            else "Only in All, without a live rating"
-        )
-        notes += _naming(reason, spreads, sample, unrated)
-    outliers = study.outliers(sample.spreads, limit) & known
-    notes += _naming(f"Outliers, above {limit:g}", spreads, sample, outliers) or [
-        say("spread_functions.no_outlier", limit=limit)
-    ]
+        key = "spread_functions.left_out_unrated" if market else "spread_functions.only_in_all"
+        notes += naming(key, spreads, priced.rows_of(unrated))
+    outliers = study.outliers(priced.spreads, limit) & known
+    notes += naming(
+        "spread_functions.outliers", spreads, priced.rows_of(outliers), limit=limit
+    ) or [say("spread_functions.no_outlier", limit=limit)]
     rows = [
         [
             title,
@@ -129,7 +124,7 @@ def spread_compare(
             *_summary_cells(values[members & kept], observed[members & kept]),
         ]
         for title, kept in (("All firms", known), ("Without outliers", known & ~outliers))
-        for model, values in sample.spreads.items()
+        for model, values in priced.spreads.items()
         for grade, members in [*groups, ("All", known)]
         if (members & kept).any()
     ]
@@ -146,18 +141,13 @@ def _by_rating(ratings: Grades | None, market: MarketCurve) -> Floats:
     return observed
 
 
-def _naming(reason: str, spreads: Firms, sample: Sample, which: Bools) -> list[str]:
-    rows = np.array(sample.rows)[which].tolist()
-    return [f"{reason} ({len(rows):,}): {named(spreads, rows)}."] if rows else []
-
-
 def _summary_cells(spreads: Floats, market: Floats) -> list[Any]:
     group = study.summarise(spreads, market)
-    deviation = _ONE_FIRM if group.standard_deviation is None else group.standard_deviation
+    deviation = group.standard_deviation
     return [
         group.firms,
         group.mean,
-        deviation,
+        undefined(say("spread_functions.deviation_of_one")) if deviation is None else deviation,
         group.lowest,
         group.highest,
         group.market,
@@ -188,11 +178,9 @@ def spread_ranks(spreads: Spreads) -> Table:
         | Maple            | 5      | 9      | 9           | 9      | 10                | 10     |
         | ... |
     """
-    sample = _with_market_column(
-        spreads, 'spreads has no column "Market spread". Add it to the firms.'
-    )
-    observed = sample.columns["Market spread"]
-    columns = [observed, *sample.spreads.values()]
+    priced = _with_market_column(spreads, "spread_functions.no_market_column")
+    observed = priced.columns["Market spread"]
+    columns = [observed, *priced.spreads.values()]
     ranks = np.column_stack([study.ranks(column) for column in columns])
     rows = [
         [
@@ -201,15 +189,15 @@ def spread_ranks(spreads: Spreads) -> Table:
         ]
     ]
     rows += [
-        [spreads.name(sample.rows[index]), *ranks[index]]
+        [spreads.name(priced.rows[index]), *ranks[index]]
         for index in np.argsort(ranks[:, 0], kind="stable")
     ]
-    header = ["Firm", "Market", *(model.value for model in sample.spreads)]
-    return Table(header, rows, sample.notes + _negligible_spreads(sample))
+    header = ["Firm", "Market", *(model.value for model in priced.spreads)]
+    return Table(header, rows, priced.notes + _negligible_spreads(priced))
 
 
-def _negligible_spreads(sample: Sample) -> list[str]:
-    counts = {model: (values < _NEGLIGIBLE).sum() for model, values in sample.spreads.items()}
+def _negligible_spreads(priced: PricedFirms) -> list[str]:
+    counts = {model: (values < _NEGLIGIBLE).sum() for model, values in priced.spreads.items()}
     listed = ", ".join(f"{model.value} {count:,}" for model, count in counts.items() if count)
     return [say("spread_functions.negligible_spreads", models=listed)] if listed else []
 
@@ -248,11 +236,11 @@ def spread_regress(spreads: Spreads, limit: Limit | None = None) -> Table:
     }
     if not needed:
         raise InputError(say("spread_functions.no_parameters"))
-    sample = read_sample(spreads, needed)
-    kept = ~study.outliers(sample.spreads, np.inf if limit is None else limit)
-    parameters = {name: values[kept] for name, values in sample.columns.items()}
+    priced = read_priced(spreads, needed)
+    kept = ~study.outliers(priced.spreads, np.inf if limit is None else limit)
+    parameters = {name: values[kept] for name, values in priced.columns.items()}
     rows: list[list[Any]] = []
-    for model, values in sample.spreads.items():
+    for model, values in priced.spreads.items():
         result = attempt(study.regress_on_parameters, model, values[kept], parameters)
         if isinstance(result, CellError):
             rows.append([model.value, "Constant", *[result] * 5, kept.sum()])
@@ -265,7 +253,9 @@ def spread_regress(spreads: Spreads, limit: Limit | None = None) -> Table:
             rows.append([model.value, *cells, fit.adjusted_r_squared, kept.sum()])
     header = ("Model", "Term", "Estimate", "Standard error", "t", "p-value", "Adjusted R²", "Firms")
     return Table(
-        header, rows, sample.notes + _naming("Left out as outliers", spreads, sample, ~kept)
+        header,
+        rows,
+        priced.notes + naming("spread_functions.left_out_outliers", spreads, priced.rows_of(~kept)),
     )
 
 
@@ -323,22 +313,22 @@ def spread_gaps(
         | Hazel | 0.0117 | A      | A-             | 1         |                 |
         | ... |
     """
-    sample = read_sample(spreads, {})
-    model = model or list(sample.spreads)[-1]
-    if model not in sample.spreads:
-        found = ", ".join(each.value for each in sample.spreads)
+    priced = read_priced(spreads, {})
+    model = model or list(priced.spreads)[-1]
+    if model not in priced.spreads:
+        found = ", ".join(each.value for each in priced.spreads)
         raise InputError(
             say("spread_functions.model_not_in_table", model=model.value, models=found)
         )
-    ratings = read_ratings(spreads, sample.rows, market, scale)
+    ratings = read_ratings(spreads, priced.rows, market, scale)
     if ratings is None:
-        ratings = Grades(np.full(len(sample.rows), -1), scale_for([market.ratings], scale))
+        ratings = Grades(np.full(len(priced.rows), -1), scale_for([market.ratings], scale))
     codes, curve = market.ascending(ratings.scale)
-    values, labels = sample.spreads[model], ratings.scale.labels
+    values, labels = priced.spreads[model], ratings.scale.labels
     positions = notch_positions(ratings.scale, scale)
     rows = []
     implied = codes[study.implied_grades(values, curve)]
-    for row, spread, actual, code in zip(sample.rows, values, ratings.codes, implied, strict=True):
+    for row, spread, actual, code in zip(priced.rows, values, ratings.codes, implied, strict=True):
         rated = 0 <= actual < len(positions)
         gap = (
             positions[code] - positions[actual]
@@ -346,9 +336,9 @@ def spread_gaps(
             else undefined(say("spread_functions.no_live_rating"))
         )
         beyond = (
-            "Below the curve"
+            say("spread_functions.below_curve")
             if spread < curve[0]
-            else "Above the curve"
+            else say("spread_functions.above_curve")
             if spread > curve[-1]
             else ""
         )
@@ -366,5 +356,5 @@ def spread_gaps(
     return Table(
         header,
         rows,
-        [say("spread_functions.gaps_basis", model=model.value), *sample.notes],
+        [say("spread_functions.gaps_basis", model=model.value), *priced.notes],
     )
