@@ -1,10 +1,12 @@
 """The currencies that a table states for its amounts. They are compared, and never converted."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.headings.market import CURRENCY_ENDINGS
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.units import PENCE, currencies_in
@@ -23,7 +25,11 @@ class Currency(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "dollars" if {"USD", "CAD"} <= self.codes else " or ".join(sorted(self.codes))
+        if {"USD", "CAD"} <= self.codes:
+            return say("spread_functions.dollars")
+        return reduce(
+            lambda a, b: say("spread_functions.either", first=a, second=b), sorted(self.codes)
+        )
 
 
 def currency_columns(table: InputTable) -> list[str]:
@@ -36,7 +42,10 @@ def stated_currencies(
     table: InputTable, heading: str, cells: Iterable[Any], firm: str = ""
 ) -> list[Currency]:
     """The header counts first, then the rows' `cells` in columns of currencies, then the title."""
-    place, header = f'{table.name}, column "{heading}"', table.cells.header
+    place, header = (
+        say("spread_functions.place_of_column", table=table.name, heading=heading),
+        table.cells.header,
+    )
     column = table.cells.sheet.columns[table.cells.indexes[heading]]
     above = column.take(slice(header.rows.start, header.rows.stop))
     # A ticker may be NOK or PHP.
@@ -52,14 +61,22 @@ def check_one_currency(stated: Sequence[Currency]) -> None:
     """Refuse a firm's amounts if they are said to be in different currencies."""
     for first, second in combinations(stated, 2):
         if first.codes and second.codes and first.codes.isdisjoint(second.codes):
-            other = "also" if second.place == first.place else second.place
+            case = "one_column" if second.place == first.place else "two_columns"
             raise InputError(
-                f"{first.place} is in {first.name}, but {other} in {second.name}. Convert the "
-                "firm's amounts to one currency, and state that one."
+                say(
+                    f"spread_functions.two_currencies.{case}",
+                    place=first.place,
+                    currency=first.name,
+                    other_place=second.place,
+                    other_currency=second.name,
+                )
             )
     pence = [each for each in stated if each.codes == PENCE]
     if pence and (unstated := [each for each in stated if not each.codes]):
         raise InputError(
-            f"{pence[0].place} is in pence, but {unstated[0].place} states no currency. Convert "
-            "the pence to pounds, and state GBP."
+            say(
+                "spread_functions.pence_beside_unstated",
+                place=pence[0].place,
+                other=unstated[0].place,
+            )
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError, RatingDeskError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.structural.history import (
     PUBLICATION_LAG,
     Month,
@@ -75,43 +76,51 @@ class Track:
         rows: list[list[Any]] = []
         earlier = self.rule.earlier(self.spreads)
         for at, (date, month) in enumerate(zip(self.dates, self.months, strict=True)):
-            lead = [self.firm, iso_date(date)]
             if isinstance(month, Month):
                 fit, before = month.fit, None if np.isnan(earlier[at]) else earlier[at]
                 risk = fit.assets.vol, fit.assets.distance_to_default, fit.assets.pd, month.spread
                 watch = "Watch" if self.listed[at] else ""
-                rows.append(
-                    [
-                        *lead,
-                        fit.leverage.current,
-                        *risk,
-                        before,
-                        watch,
-                        " ".join([*jump_remarks("Equity", list(fit.jumps)), *fit.doubts]),
-                    ]
-                )
+                lead = self.firm, iso_date(date), fit.leverage.current
+                remarks = sentences(*jump_remarks("equity", fit.jumps), *fit.doubts)
+                rows.append([*lead, *risk, before, watch, remarks])
             elif (at and isinstance(self.months[at - 1], Month)) or (
                 date == self.dates[-1] and not rows
             ):
-                rows.append([*lead, *[None] * 7, f"Not priced. {month}"])
+                rows.append(_unpriced(self.firm, date, month.message))
         return rows
+
+
+def _unpriced(firm: str, date: int, reason: str) -> list[Any]:
+    return [
+        firm,
+        iso_date(date),
+        *[None] * 7,
+        say("spread_functions.month_not_priced", reason=reason),
+    ]
 
 
 def check_size(firms: int, months: int) -> None:
     if firms * months > MAX_FIRM_MONTHS:
         raise InputError(
-            f"A history of {firms:,} firms over {months:,} months is too long: the limit is "
-            f"{MAX_FIRM_MONTHS:,} firm-months. Shorten it, or split the firms."
+            say(
+                "spread_functions.history_too_long",
+                firms=firms,
+                months=months,
+                most=MAX_FIRM_MONTHS,
+            )
         )
 
 
 def history_notes(model: Model, maturity: float, lag: int, rule: WatchRule) -> list[str]:
     """What the figures under `COLUMNS` are."""
     return [
-        f"{model.value} spreads of a {maturity:g}-year bond. Each month uses only what was known by then, "
-        f"with a balance sheet taken as known {lag} days after its date.",
-        f"A firm is on the watch list while its spread is at least {rule.factor:g} times, and "
-        f"{1e4 * rule.rise:,.0f} bp above, its spread of {rule.months} months earlier.",
+        say("spread_functions.history_basis", model=model.value, maturity=maturity, lag=lag),
+        say(
+            "spread_functions.watch_rule",
+            factor=rule.factor,
+            rise=10000.0 * rule.rise,
+            months=rule.months,
+        ),
     ]
 
 
@@ -156,9 +165,7 @@ def spread_history(
     options = {"debt_lag": PUBLICATION_LAG, **(options or {})}
     data, dated, last, lag = gather(equity, debt, rates, end, market, shares, volumes, options)
     if start is not None and start > last:
-        raise InputError(
-            f"start is after {iso_date(last)}, where the history ends. Set an earlier one."
-        )
+        raise InputError(say("spread_functions.start_after_end", date=iso_date(last)))
     dates, rule = month_ends(max(start or data.dates[0], data.dates[0]), last), WatchRule()
     check_size(len(data.listed.firms), len(dates))
     given = {name: value for name, value in terms.given.items() if name != "method"}
@@ -167,7 +174,7 @@ def spread_history(
     def rows(firm: str) -> list[list[Any]]:
         record = attempt(data.record, firm, int(dates[0]), last)
         if isinstance(record, CellError):
-            return [[firm, iso_date(last), *[None] * 7, f"Not priced. {record.message}"]]
+            return [_unpriced(firm, last, record.message)]
         months = monthly_risk(
             lambda day: record.fit(dated, data.index, day, data.options, lag),
             *(dates, by_month, chosen, maturity),

@@ -1,20 +1,20 @@
 """The readers behind the comparison with the market: priced firms, and spreads by rating."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.kinds.columns import ColumnKind, Neighbours, NumberColumn
 from ratingdesk_udfs.kinds.rows import read_rows
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_udfs.reading.ranges import Column, Grid, transposed
+from ratingdesk_udfs.reading.ranges import Column, Grid, UnreadableCell, transposed
 from ratingdesk_udfs.reading.scales import Grades, Scale, ScaleChoice, is_rating, scale_for
 from ratingdesk_udfs.reading.symbols import agency_symbol
 from ratingdesk_udfs.reading.values import is_number, is_wording
@@ -28,10 +28,11 @@ MARKET_SPREAD = Number(
 )
 
 
-def named(firms: Firms, rows: list[int]) -> str:
-    """The names of the firms in these rows, for a note."""
+def naming(key: str, firms: Firms, rows: list[int], **blanks: Any) -> list[str]:
+    """The note of this key, which counts and names the firms in these rows; none without rows."""
     names = [firms.name(row) for row in rows]
-    return ", ".join(names) if len(names) <= _NAMED else listed(names, _NAMED)
+    shown = ", ".join(names) if len(names) <= _NAMED else listed(names, _NAMED)
+    return [say(key, firms=len(rows), names=shown, **blanks)] if rows else []
 
 
 def priced_rows(firms: Firms) -> tuple[list[int], list[str]]:
@@ -41,15 +42,17 @@ def priced_rows(firms: Firms) -> tuple[list[int], list[str]]:
     rows = sorted(set(firms.rows) - set(failed))
     if status and not rows:
         raise UndefinedError(
-            f"No firm in {firms.table.name} is priced. The first says: {status.cells[failed[0]]}"
+            say(
+                "spread_functions.none_priced",
+                table=firms.table.name,
+                status=status.cells[failed[0]],
+            )
         )
-    return rows, [
-        f"Left out as not priced ({len(failed):,}): {named(firms, failed)}."
-    ] if failed else []
+    return rows, naming("spread_functions.left_out_unpriced", firms, failed)
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PricedFirms:
     """The priced firms that have a value in every column asked for."""
 
     rows: list[int]
@@ -57,15 +60,16 @@ class Sample:
     columns: dict[str, Floats]
     notes: list[str]
 
+    def rows_of(self, which: Bools) -> list[int]:
+        """The table's rows of the firms that `which` marks."""
+        return list(compress(self.rows, which))
 
-def read_sample(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Sample:
+
+def read_priced(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> PricedFirms:
     """The model spreads of the priced firms, with the `needed` columns read by their rules."""
     models = {model: column for model in Model if (column := firms.headed(model.value)) is not None}
     if not models:
-        raise InputError(
-            f"{firms.table.name} has no column of model spreads, such as CDG. "
-            "Give the result of SPREAD_TABLE, with its headings."
-        )
+        raise InputError(say("spread_functions.no_model_spreads", table=firms.table.name))
     rows, notes = priced_rows(firms)
     wanted = {model.value: (MODEL_SPREAD, column) for model, column in models.items()} | needed
     columns: dict[str, tuple[ColumnKind, Column]] = {
@@ -73,10 +77,9 @@ def read_sample(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Sampl
     }
     values, read = read_rows(columns, headed=False)
     kept = np.flatnonzero(read.kept).tolist()
-    if blank := sorted(set(rows) - set(kept)):
-        notes.append(f"Left out for a blank cell ({len(blank):,}): {named(firms, blank)}.")
+    notes += naming("spread_functions.left_out_blank", firms, sorted(set(rows) - set(kept)))
     spreads = {model: values[model.value] for model in models}
-    return Sample(kept, spreads, {name: values[name] for name in needed}, notes)
+    return PricedFirms(kept, spreads, {name: values[name] for name in needed}, notes)
 
 
 def _only(column: Column, rows: list[int]) -> Column:
@@ -100,9 +103,7 @@ class MarketCurve:
         spreads, blank = NumberColumn(MARKET_SPREAD).read(self.spreads, Neighbours({}))
         live = (codes >= 0) & (codes < scale.default) & ~blank
         if not live.any():
-            raise InputError(
-                f"{self.ratings.name} has no rating with a spread beside it. Select both."
-            )
+            raise InputError(say("spread_functions.empty_market", table=self.ratings.name))
         counts = np.bincount(codes[live], minlength=scale.default)
         return np.bincount(codes[live], spreads[live], scale.default) / np.where(
             counts, counts, np.nan
@@ -115,9 +116,13 @@ class MarketCurve:
         for better, worse in pairwise(codes):
             if spreads[worse] <= spreads[better]:
                 raise InputError(
-                    f"In market, {scale.grades[worse]} has a spread of {spreads[worse]:g}, no more than "
-                    f"the {spreads[better]:g} of {scale.grades[better]}, so a spread implies no one "
-                    "rating. Smooth the curve, or merge those grades."
+                    say(
+                        "spread_functions.market_not_rising",
+                        worse=scale.grades[worse],
+                        worse_spread=spreads[worse],
+                        better_spread=spreads[better],
+                        better=scale.grades[better],
+                    )
                 )
         return codes, spreads[codes]
 
@@ -126,7 +131,7 @@ def read_curve(name: str, grid: Grid) -> MarketCurve:
     if len(grid) == 2 and (len(grid[0]) > 2 or (is_wording(grid[0][-1]) and is_number(grid[1][0]))):
         grid = transposed(grid)
     if len(grid[0]) != 2:
-        raise InputError(f"{name} must have two columns: ratings, and their market spreads.")
+        raise InputError(say("spread_functions.market_needs_two_columns", table=name))
     top = int(
         is_wording(grid[0][1]) and not is_rating(grid[0][0], None) and not grid[0][1][0].isdigit()
     )
@@ -135,7 +140,7 @@ def read_curve(name: str, grid: Grid) -> MarketCurve:
     for number in np.flatnonzero(np.bincount(index) > 1).tolist():
         if cells[number] not in (None, ""):
             raise ratings.refuse(
-                ratings.first_holding(number), "is listed twice. Give one date's spreads."
+                ratings.first_holding(number), UnreadableCell("spread_functions.rating_twice")
             )
     return MarketCurve(ratings, spreads)
 
