@@ -29,64 +29,57 @@ def require(holds: Bools, name: str, values: Floats, rule: str, **blanks: object
 def same_length(**columns: Sized | None) -> None:
     lengths = {name: len(column) for name, column in columns.items() if column is not None}
     if len(set(lengths.values())) > 1:
-        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
-        raise InputError(f"The inputs differ in length: {listed}. Give the same rows in each.")
+        each = [say("checks.length_of", name=name, length=size) for name, size in lengths.items()]
+        raise InputError(say("checks.lengths_differ", lengths=", ".join(each)))
 
 
 def check_finite(name: str, values: Floats) -> None:
-    require(np.isfinite(values), name, values, "it must be a finite number")
+    require(np.isfinite(values), name, values, "checks.not_finite")
 
 
 def check_probabilities(name: str, values: Floats) -> None:
-    rule = "it must lie between 0 and 1. Write 5% as 0.05"
-    require((values >= 0) & (values <= 1), name, values, rule)
+    require((values >= 0) & (values <= 1), name, values, "checks.not_a_probability")
 
 
 def check_fraction(name: str, value: float) -> None:
     if not 0 < value < 1:
-        raise InputError(
-            f"{name} is {value:.10g}, but it must be above 0 and below 1. Write 5% as 0.05."
-        )
+        raise InputError(say("checks.not_a_fraction", name=name, value=value))
+
+
+def check_between(name: str, value: int, least: int, most: int) -> None:
+    if not least <= value <= most:
+        raise InputError(say("checks.out_of_range", name=name, value=value, least=least, most=most))
 
 
 def check_counts(name: str, values: Floats) -> None:
     whole = (values >= 0) & (values <= MAX_COUNT) & (values == np.floor(values))
-    rule = f"a count must be a whole number from 0 to {MAX_COUNT:,.0f}. Give counts, not rates"
-    require(whole, name, values, rule)
+    require(whole, name, values, "checks.not_a_count", most=MAX_COUNT)
 
 
 def check_outcomes(defaults: Floats, obligors: Floats | None = None) -> None:
-    """`defaults` are 0/1 flags or, with `obligors`, counts that do not exceed them."""
+    """Refuse `defaults` that are not 0/1 flags or, with `obligors`, counts within those."""
     same_length(defaults=defaults, obligors=obligors)
     if obligors is None:
-        rule = "a flag must be 0 or 1. For counts by grade, give obligors too"
-        require((defaults == 0) | (defaults == 1), "defaults", defaults, rule)
+        require((defaults == 0) | (defaults == 1), "defaults", defaults, "checks.not_a_flag")
         return
     check_counts("obligors", obligors)
     check_counts("defaults", defaults)
-    rule = "it exceeds the obligors of its row, which must include those that defaulted"
-    require(defaults <= obligors, "defaults", defaults, rule)
+    require(defaults <= obligors, "defaults", defaults, "checks.exceeds_obligors")
 
 
 def check_both_outcomes(defaults: float, obligors: float) -> None:
     """Refuse a sample in which nobody, or everybody, defaulted. Both arguments are its totals."""
     if defaults == 0:
-        raise UndefinedError(
-            f"There are no defaults among the {obligors:,.0f} obligors, so nothing tells defaults "
-            "from non-defaults. Pool several years, or leave this sample out."
-        )
+        raise UndefinedError(say("checks.no_defaults", obligors=obligors))
     if defaults == obligors:
-        raise UndefinedError(
-            f"All {obligors:,.0f} obligors defaulted, so the sample has no non-defaults. "
-            "Include the obligors that did not default."
-        )
+        raise UndefinedError(say("checks.all_defaulted", obligors=obligors))
 
 
 def shares_of(name: str, sizes: Floats) -> Floats:
     """Counts, amounts or shares by grade, scaled to sum to 1."""
-    require((sizes >= 0) & (sizes < 1e100), name, sizes, "it must be a count or share from 0 up")
+    require((sizes >= 0) & (sizes < 1e100), name, sizes, "checks.not_a_size")
     if sizes.sum() == 0:
-        raise UndefinedError(f"{name} holds no obligors. Give the counts or shares by grade.")
+        raise UndefinedError(say("checks.no_shares", name=name))
     return sizes / sizes.sum()
 
 
@@ -102,5 +95,5 @@ def checked_sizes(defaults: Floats, obligors: Floats | None) -> Floats:
     check_outcomes(defaults, obligors)
     sizes = np.ones(len(defaults)) if obligors is None else obligors
     if not sizes.any():
-        raise UndefinedError("There are no obligors. Give rows that hold data.")
+        raise UndefinedError(say("checks.no_obligors"))
     return sizes

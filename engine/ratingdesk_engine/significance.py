@@ -9,11 +9,11 @@ class HypothesisTest:
 
     name: str
     null: str
-    """The null hypothesis in words, such as "The PD is not too low"."""
+    """The null hypothesis as a message, such as "The PD is not too low"."""
     statistic: float
     p_value: float
     basis: str
-    """The choices that decide the p-value, such as "chi-square, 4 degrees of freedom"."""
+    """A message on what decides the p-value, such as "chi-square, 4 degrees of freedom"."""
     if_kept: str = "Pass"
     if_rejected: str = "Fail"
 

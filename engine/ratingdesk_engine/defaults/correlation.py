@@ -14,6 +14,7 @@ from scipy.special import chdtrc, log_ndtr, ndtri
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 
 FEWEST_YEARS = 3
 _MAX_SIGMA = 3.0  # ρ = 0.9
@@ -41,11 +42,11 @@ def fit_correlation(
 
     telling = (defaults.sum(axis=0) > 0) & (defaults.sum(axis=0) < obligors.sum(axis=0))
     if not telling.any():
-        raise UndefinedError("An asset correlation needs both defaults and survivors.")
+        raise UndefinedError(say("defaults.correlation_needs_both_outcomes"))
     years = obligors[:, telling].sum(axis=1) > 0
     if years.sum() < FEWEST_YEARS:
         raise UndefinedError(
-            f"An asset correlation needs at least {FEWEST_YEARS} years; there are {years.sum()}."
+            say("defaults.correlation_needs_years", fewest=FEWEST_YEARS, years=years.sum())
         )
     bad, good = (counts[years][:, telling] for counts in (defaults, obligors - defaults))
     probits = ndtri(bad.sum(axis=0) / (bad + good).sum(axis=0))

@@ -16,6 +16,7 @@ from scipy.special import ndtr, ndtri
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, NoSolutionError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.matrix import row_shares
 from ratingdesk_engine.validation.default_count import check_correlation
 
@@ -75,8 +76,7 @@ def fit_cycle(
     finite &= (counts * (ranks < ranks[:, -1:])).any(axis=(1, 2))
     if finite.sum() < (FEWEST_YEARS if rho is None else 1):
         raise UndefinedError(
-            f"The cycle can be measured in {finite.sum()} of the years, as it needs defaults or "
-            f"changes of grade. Estimating rho takes {FEWEST_YEARS}; with fewer, give rho."
+            say("defaults.cycle_needs_years", years=finite.sum(), fewest=FEWEST_YEARS)
         )
     counts = counts[finite]
 
@@ -88,15 +88,13 @@ def fit_cycle(
 
     if rho is None:
         if excess(0.0) < 1e-10:
-            raise UndefinedError("The years are all alike, so there is no cycle to measure.")
+            raise UndefinedError(say("defaults.years_alike"))
         ceiling = next((trial for trial in (0.1, 0.4, _MAX_RHO) if excess(trial) < 0.0), None)
         if ceiling is None:
-            raise NoSolutionError(
-                "The years differ too much for one cycle. Check each year's data."
-            )
+            raise NoSolutionError(say("defaults.years_differ_too_much"))
         rho = float(brentq(excess, 0.0, ceiling, xtol=1e-9))
     elif not 0.0 < rho < 1.0:
-        raise InputError(f"rho is {rho:g}, but the cycle needs a value above 0 and below 1.")
+        raise InputError(say("defaults.rho_out_of_range", rho=rho))
     shifts, loading = shifts_at(rho), np.sqrt(rho / (1.0 - rho))
     moved = thresholds / np.sqrt(1.0 - rho) - shifts[:, None, None]
     slopes = np.diff(np.exp(-(moved**2) / 2.0), axis=2) / np.sqrt(2.0 * np.pi)

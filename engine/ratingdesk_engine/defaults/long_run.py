@@ -12,6 +12,7 @@ from scipy.special import betainc, ndtr, ndtri
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.checks import check_fraction, check_outcomes
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.default_count import at_least, check_correlation
 from ratingdesk_engine.validation.pluto_tasche import PrudentBounds, most_prudent_pds
 
@@ -51,7 +52,7 @@ def long_run_pd(
     check_correlation(dependence.rho)
     held = obligors > 0
     if not held.any():
-        raise UndefinedError("Nobody held this grade at the start of a year.")
+        raise UndefinedError(say("defaults.grade_never_held"))
     years, sizes = years[held], obligors[held]
     mean = float((defaults[held] / sizes).mean())
     trials = len(years) ** 2 / (1.0 / sizes).sum()
@@ -96,7 +97,7 @@ def autocorrelation_of(years: Ints, z: Floats) -> float:
     years, z = years[~np.isnan(z)], z[~np.isnan(z)]
     adjacent = np.diff(years) == 1
     if adjacent.sum() < 3 or np.ptp(z) < 1e-9:
-        raise UndefinedError("An autocorrelation needs four consecutive years with defaults.")
+        raise UndefinedError(say("defaults.autocorrelation_needs_years"))
     z = z - z.mean()
     sample = (z[1:] * z[:-1])[adjacent].sum() / (z @ z)
     return float(np.clip(sample + (1.0 + 4.0 * sample) / len(z), 0.0, MAX_AUTOCORRELATION))

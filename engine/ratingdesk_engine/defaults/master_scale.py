@@ -8,6 +8,7 @@ from scipy.special import expit, log_expit, logit
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import NoSolutionError, UndefinedError
 from ratingdesk_engine.grading.grade_pds import mean_shift, shift_pds
+from ratingdesk_engine.messages import say
 
 _STEEPEST = 40.0
 
@@ -35,8 +36,7 @@ def fit_rising_pds(rates: Floats, obligors: Floats, shape: Shape = Shape.LINE) -
     telling = int(((rates > 0.0) & (rates < 1.0)).sum())
     if telling <= len(terms):
         raise UndefinedError(
-            f"A {shape.value} through the default rates needs {len(terms) + 1} grades with both "
-            f"defaults and survivors, and the data has {telling}. Use Pluto and Tasche's bounds."
+            say(f"defaults.too_few_grades.{shape.value}", fewest=len(terms) + 1, grades=telling)
         )
     mean = weights @ rates
     weights = weights / mean  # keeps the gradient of order 1 however rare the defaults
@@ -55,17 +55,12 @@ def fit_rising_pds(rates: Floats, obligors: Floats, shape: Shape = Shape.LINE) -
         options={"ftol": 1e-15, "gtol": 1e-10},
     )
     if found.x[1:].sum() < 1e-6:
-        raise NoSolutionError(
-            "The default rates do not rise from the best grade to the worst, so no rising scale "
-            "fits them. Check that the scale lists the best grade first."
-        )
+        raise NoSolutionError(say("defaults.rates_do_not_rise"))
     return expit(design @ found.x)
 
 
 def shifted_to(pds: Floats, mix: Floats, target: float) -> Floats:
     """The PDs with one amount added to all log-odds, so that their mean over `mix` is `target`."""
     if not 0.0 < target < 1.0:
-        raise NoSolutionError(
-            f"No scale has a mean PD of {target:.0%}. Lower the target or margin."
-        )
+        raise NoSolutionError(say("defaults.target_out_of_reach", target=target))
     return shift_pds(pds, mean_shift(pds, target, mix))

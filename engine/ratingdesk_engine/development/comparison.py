@@ -31,6 +31,7 @@ from ratingdesk_engine.errors import NoSolutionError, RatingDeskError, Undefined
 from ratingdesk_engine.grading.building import Build, Sample, build_map
 from ratingdesk_engine.grading.sample import Ratios, check_flags, folds
 from ratingdesk_engine.grading.screening import ScreenedRatio
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.threads import map_in_threads
 
 FOLDS = 5
@@ -86,10 +87,10 @@ def compare_candidates(
     try:
         builds[INTEGRATED] = build_map(ratios, defaults, recipe.plan, apart)
     except RatingDeskError as failure:
-        failures[INTEGRATED] = str(failure)
+        failures[INTEGRATED] = failure.message
     if not builds:
-        raise NoSolutionError(f"No model could be fitted. {next(iter(failures.values()))}")
-    progress(f"Comparing the candidates over {FOLDS} folds of the training firms")
+        raise NoSolutionError(say("grading.no_model_fitted", reason=next(iter(failures.values()))))
+    progress(say("grading.comparing_candidates", folds=FOLDS))
     compared, outcomes, fold = _deal(sample, recipe.plan.seed)
     scores = _out_of_fold(compared, outcomes, fold, recipe, set(builds))
     names = tuple(name for name in parts if name in scores)
@@ -98,7 +99,7 @@ def compare_candidates(
         builds[STACK] = finish(STACK, _stack(stacked, outcomes, parts), sample)
         scores[STACK] = _stack_out_of_fold(stacked, outcomes, fold)
     except RatingDeskError as failure:
-        failures[STACK] = str(failure)
+        failures[STACK] = failure.message
     validated = {
         name: mean_over_folds(scores[name], outcomes, fold, compared.weights, compared.firms)
         for name in CANDIDATES
@@ -116,13 +117,13 @@ def _learn_parts(
         offered = screened_for(name, ratios, screening, recipe.plan)
         try:
             if not offered.names:
-                raise NoSolutionError("No ratio passes the screening.")
+                raise NoSolutionError(say("grading.no_ratio_offered"))
             part = learn(name, offered, defaults, recipe)
             if not part.scorer.inputs:
-                raise NoSolutionError("No term enters the logit.")
+                raise NoSolutionError(say("grading.no_term_enters"))
             parts[name] = part
         except RatingDeskError as failure:
-            failures[name] = str(failure)
+            failures[name] = failure.message
     return parts, failures
 
 
@@ -167,10 +168,10 @@ def _out_of_fold(
 
 def _stack(log_odds: Ratios, defaults: Floats, parts: Mapping[str, Learnt]) -> Learnt:
     if len(log_odds.names) < 2:
-        raise NoSolutionError("A stack needs at least two other models.")
+        raise NoSolutionError(say("grading.stack_needs_two"))
     intercept, weights = stack_weights(log_odds, defaults)
     if not weights:
-        raise NoSolutionError("No model ranks unseen firms better than chance, so none is stacked.")
+        raise NoSolutionError(say("grading.nothing_to_stack"))
     record = {field: value for name in weights for field, value in parts[name].record.items()}
     return Learnt(Stack(intercept, weights, {name: parts[name].scorer for name in weights}), record)
 

@@ -14,6 +14,7 @@ from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import UndefinedError
 from ratingdesk_engine.grading.models import Prepared
 from ratingdesk_engine.grading.sample import Ratios
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.auroc import auroc, auroc_of
 from ratingdesk_engine.validation.tally import tally_by_score
 
@@ -32,27 +33,33 @@ class Estimate:
         return Estimate(self.value - other.value, self.influences - other.influences, self.firms)
 
     def standard_error(self) -> float:
-        """Undefined if no row has any influence, as when two scores rank alike."""
+        """The standard error from the influences, which are first added up by firm.
+
+        It is undefined if no row has any influence, as when two scores rank alike.
+        """
         own = self.influences if self.firms is None else np.bincount(self.firms, self.influences)
         error = float(np.sqrt((own**2).sum()))
         if not error > _NO_SPREAD:
-            raise UndefinedError("The firms are ranked perfectly, or alike, so nothing varies.")
+            raise UndefinedError(say("grading.ranking_without_spread"))
         return error
 
     def bounds(self, confidence: float) -> tuple[float, float]:
-        """Two-sided, and cut off at 0 and 1."""
+        """The two-sided confidence interval, cut off at 0 and 1."""
         reach = float(ndtri((1 + confidence) / 2)) * self.standard_error()
         return max(self.value - reach, 0.0), min(self.value + reach, 1.0)
 
     def p_value(self) -> float:
-        """Two-sided, of the test that the true value is 0."""
+        """The two-sided p-value of the test that the true value is 0."""
         return float(2 * ndtr(-abs(self.value) / self.standard_error()))
 
 
 def estimate_auroc(
     score: Floats, defaults: Floats, weights: Floats | None = None, firms: Ints | None = None
 ) -> Estimate:
-    """All four arrays have one entry for each row. Higher scores are riskier."""
+    """The AUROC of a score, with each row's influence on it.
+
+    All four arrays have one entry for each row. Higher scores are riskier.
+    """
     sizes = np.ones(len(score)) if weights is None else weights
     tally = tally_by_score(score, defaults * sizes, weights)
     area, band = auroc_of(tally), np.searchsorted(tally.score, score)
@@ -103,5 +110,5 @@ def mean_over_folds(
             areas.append(part.value)
             influences[rows] = part.influences
     if not areas:
-        raise UndefinedError("No fold has both defaults and healthy firms. Add firms.")
+        raise UndefinedError(say("grading.no_fold_with_both"))
     return Estimate(float(np.mean(areas)), influences / len(areas), firms)

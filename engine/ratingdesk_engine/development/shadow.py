@@ -9,6 +9,7 @@ from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.development.candidates import Recipe
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import Ratios, check_sample, held_out
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.bins import BinTable
 from ratingdesk_engine.scoring.boosting import BoostFit, fit_boosted
 
@@ -86,10 +87,7 @@ def build_shadow(
         apart = shadow_split(notches, plan.holdout, plan.seed, ratios.firms)
     learning, given = ratios.of_firms(~apart), notches[~apart]
     if len(given) < _FEWEST_FIRMS or np.ptp(given) == 0:
-        raise InputError(
-            f"A shadow rating needs at least {_FEWEST_FIRMS} firms to learn from, in two grades or "
-            "more. Add firms."
-        )
+        raise InputError(say("grading.too_few_for_shadow", fewest=_FEWEST_FIRMS))
     check_sample(ratios, _is_worse(notches))
     centre, spread = float(given.mean()), float(given.std())
     standard = (given - centre) / spread

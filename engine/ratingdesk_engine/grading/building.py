@@ -52,6 +52,7 @@ from ratingdesk_engine.grading.sample import (
 )
 from ratingdesk_engine.grading.screening import ScreenedRatio, screen_ratios
 from ratingdesk_engine.grading.stepwise import Step, StepwiseOptions, fit_stepwise
+from ratingdesk_engine.messages import say
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,7 @@ def build_pairs(logit_grades: Ints, network_grades: Ints, defaults: Floats, plan
     """The last two steps alone, on grades that were made elsewhere."""
     grades = np.array([logit_grades, network_grades])
     if not ((grades >= 1) & (grades <= MAX_GRADES)).all():
-        raise InputError(f"The two models' grades must be whole numbers from 1 to {MAX_GRADES}.")
+        raise InputError(say("grading.pair_grades_out_of_range", most=MAX_GRADES))
     sample = Sample(Ratios(GRADE_NAMES, grades.astype(np.float64)), defaults, plan)
     first, second = sample.ratios.values.astype(np.int64)
     integration = integrate(first, second, sample.defaults, plan.shares, sample.shift)
@@ -244,10 +245,7 @@ def _screen(sample: Sample, plan: Plan) -> tuple[tuple[ScreenedRatio, ...], Rati
     )
     kept = [ratio.name for ratio in screening if ratio.kept]
     if not kept:
-        raise NoSolutionError(
-            "No ratio passes the screening. Check the expected signs, or raise the p-value of "
-            "the screening."
-        )
+        raise NoSolutionError(say("grading.none_passes_screening"))
     return screening, sample.ratios.named(kept)
 
 

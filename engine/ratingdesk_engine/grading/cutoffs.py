@@ -6,6 +6,7 @@ from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import check_flags
 from ratingdesk_engine.jit import kernel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.auroc import auroc
 
 MAX_GRADES = 30
@@ -93,16 +94,15 @@ def check_shares(shares: Floats) -> None:
     _check_grade_count(len(shares))
     if not (shares > 0).all():
         raise InputError(
-            f"The share of grade {shares.argmin() + 1} is {shares.min():g}. "
-            "Give every grade a share above 0."
+            say("grading.share_not_positive", grade=shares.argmin() + 1, share=shares.min())
         )
     if abs(shares.sum() - 1) > 0.01:
-        raise InputError(f"The shares add up to {shares.sum():g}. Give decimals that add up to 1.")
+        raise InputError(say("grading.shares_do_not_add_up", total=shares.sum()))
 
 
 def _check_grade_count(grades: int) -> None:
     if not 2 <= grades <= MAX_GRADES:
-        raise InputError(f"The number of grades is {grades}. Ask for 2 to {MAX_GRADES}.")
+        raise InputError(say("grading.grades_out_of_range", grades=grades, most=MAX_GRADES))
 
 
 def _merged(shares: Floats, count: int) -> Floats:

@@ -10,6 +10,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.backpropagation import epochs_of_training, log_loss
 from ratingdesk_engine.grading.preparation import standardise
 from ratingdesk_engine.grading.sample import Ratios, fitting_weights, folds
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.threads import map_in_threads
 
 MAX_CANDIDATES = 5_000
@@ -66,8 +67,12 @@ def _check(options: GeneticOptions) -> None:
     population, generations = options.population, options.generations
     if population < 4 or generations < 1 or population * generations > MAX_CANDIDATES:
         raise InputError(
-            f"population is {population} and generations is {generations}. They must be at least "
-            f"4 and 1, and their product at most {MAX_CANDIDATES:,}."
+            say(
+                "grading.search_out_of_range",
+                population=population,
+                generations=generations,
+                most=MAX_CANDIDATES,
+            )
         )
 
 

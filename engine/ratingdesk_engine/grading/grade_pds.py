@@ -6,8 +6,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.checks import check_fraction
 from ratingdesk_engine.errors import InputError, NoSolutionError
 from ratingdesk_engine.grading.cutoffs import rounding_room
+from ratingdesk_engine.messages import say
 
 MASTER_SCALE = np.array([0, 0.0005, 0.005, 0.0125, 0.02, 0.032, 0.059, 0.1, 0.5, 1])
 """The PD at which each of ten grades starts: Shin & Hong's Table 2."""
@@ -26,7 +28,7 @@ class GradeCounts:
 
     @property
     def default_rates(self) -> Floats:
-        """NaN for an empty grade."""
+        """The default rate of each grade, which is NaN for an empty one."""
         return self.defaults / np.where(self.obligors > 0, self.obligors, np.nan)
 
 
@@ -66,10 +68,7 @@ def master_scale_grades(pds: Floats, starts: Floats = MASTER_SCALE) -> Ints:
 def highest_pds(starts: Floats) -> Floats:
     """The highest PD of each grade but the last, from the PD at which each grade starts."""
     if starts[0] != 0 or starts[-1] > 1 or (np.diff(starts) <= 0).any():
-        raise InputError(
-            "A master scale must give the PD at which each grade starts, as decimals that begin "
-            "with 0, rise from grade to grade and do not pass 1."
-        )
+        raise InputError(say("grading.invalid_master_scale"))
     # Only a PD of exactly 1 is a default; one that is merely close is not.
     reached = np.where(starts < 1, starts - rounding_room(starts), 1.0)
     return np.nextafter(reached[1:], 0)
@@ -77,8 +76,8 @@ def highest_pds(starts: Floats) -> Floats:
 
 def prior_shift(sample_rate: float, population_rate: float) -> float:
     """What Bayes' rule adds to the log-odds when defaults were over- or under-sampled."""
-    _check_rate("sample_rate", sample_rate)
-    _check_rate("population_rate", population_rate)
+    check_fraction("sample_rate", sample_rate)
+    check_fraction("population_rate", population_rate)
     return float(logit(population_rate) - logit(sample_rate))
 
 
@@ -103,12 +102,16 @@ def mean_shift(pds: Floats, population_rate: float, weights: Floats | None = Non
     """What to add to the log-odds so that the (weighted) mean of these PDs is `population_rate`."""
     from scipy.optimize import brentq
 
-    _check_rate("population_rate", population_rate)
+    check_fraction("population_rate", population_rate)
     lowest, highest = float((pds == 1).mean()), float((pds > 0).mean())
     if not lowest < population_rate < highest:
         raise NoSolutionError(
-            f"PDs of 0 and 1 cannot be shifted, so the mean stays between {lowest:g} and "
-            f"{highest:g} and cannot reach {population_rate:g}. Leave those PDs out."
+            say(
+                "grading.rate_out_of_reach",
+                lowest=lowest,
+                highest=highest,
+                population_rate=population_rate,
+            )
         )
     log_odds = logit(pds)
 
@@ -121,8 +124,3 @@ def mean_shift(pds: Floats, population_rate: float, weights: Floats | None = Non
 def shift_pds(pds: Floats, shift: float | Floats) -> Floats:
     """Add `shift` to the log-odds. Order is kept, and so are PDs of 0 and 1."""
     return expit(logit(pds) + shift)
-
-
-def _check_rate(name: str, rate: float) -> None:
-    if not 0 < rate < 1:
-        raise InputError(f"{name} is {rate:g}. Give a decimal between 0 and 1, such as 0.02.")

@@ -11,6 +11,7 @@ from ratingdesk_engine.errors import NoSolutionError
 from ratingdesk_engine.grading.newton import Maximum, evaluate, invert, maximise
 from ratingdesk_engine.grading.preparation import standardise
 from ratingdesk_engine.grading.sample import Ratios, fitting_weights
+from ratingdesk_engine.messages import say
 
 SEPARATION_PENALTY = 0.16
 """A normal prior with a deviation of 2.5 on the effect of one standard deviation of a term."""
@@ -108,7 +109,7 @@ def fit_logit(terms: Ratios, defaults: Floats, penalty: float = 0.0) -> LogitFit
         penalty = max(penalty, SEPARATION_PENALTY)
         maximum = maximise(design, defaults, penalty, sizes)
     if not maximum.converged:
-        raise NoSolutionError("The logit did not converge. Raise penalty, or use fewer ratios.")
+        raise NoSolutionError(say("grading.logit_did_not_converge"))
     to_units = np.diag(np.append(1.0, 1 / spread))
     to_units[0, 1:] = -centre / spread
     variances = np.diag(maximum.covariance) * np.diag(to_units) ** 2

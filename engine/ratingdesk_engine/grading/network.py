@@ -11,6 +11,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.backpropagation import Training, epochs_of_training, stop_early
 from ratingdesk_engine.grading.preparation import standardise
 from ratingdesk_engine.grading.sample import Ratios, fitting_weights, folds
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.threads import map_in_threads
 
 MAX_UNITS = 250
@@ -125,21 +126,34 @@ def check_network(terms: Ratios, defaults: Floats, options: NetworkOptions) -> N
     failed = int(defaults.sum())
     if min(failed, len(defaults) - failed) < FEWEST_OF_EACH:
         raise InputError(
-            f"The training sample has {failed} defaults and {len(defaults) - failed} non-defaults. "
-            f"A network needs at least {FEWEST_OF_EACH} of each: add firms, or fit a logit."
+            say(
+                "grading.too_few_for_network",
+                defaults=failed,
+                non_defaults=len(defaults) - failed,
+                fewest=FEWEST_OF_EACH,
+            )
         )
     if not terms.varying().names:
-        raise InputError("No ratio varies between the training firms. Give ratios that do.")
+        raise InputError(say("grading.no_ratio_varies"))
     units = options.hidden * options.networks
     if min(options.hidden, options.networks) < 1 or units > MAX_UNITS:
         raise InputError(
-            f"hidden is {options.hidden} and networks is {options.networks}. "
-            f"Each must be at least 1, and their product at most {MAX_UNITS}."
+            say(
+                "grading.units_out_of_range",
+                hidden=options.hidden,
+                networks=options.networks,
+                most=MAX_UNITS,
+            )
         )
     if not 1 <= options.epochs <= MAX_EPOCHS:
-        raise InputError(f"epochs is {options.epochs}. Give 1 to {MAX_EPOCHS:,}.")
+        raise InputError(say("grading.epochs_out_of_range", epochs=options.epochs, most=MAX_EPOCHS))
     if terms.values.size * units * options.epochs > _MAX_WORK:
         raise InputError(
-            f"Training {units} hidden units for {options.epochs} epochs on {len(defaults):,} firms "
-            f"and {len(terms.names)} terms could take many minutes. Lower hidden, networks or epochs."
+            say(
+                "grading.training_too_long",
+                units=units,
+                epochs=options.epochs,
+                firms=len(defaults),
+                terms=len(terms.names),
+            )
         )

@@ -41,8 +41,9 @@ def evaluate(
     penalty: float,
     sizes: Floats | None = None,
 ) -> Point:
-    """The objective is the log-likelihood less `penalty`/2 · Σβ², the intercept (row 0) aside.
+    """The objective and its derivatives at these coefficients.
 
+    The objective is the log-likelihood less `penalty`/2 · Σβ², the intercept (row 0) aside.
     Each firm counts `sizes` times, or once.
     """
     log_odds, gradient = np.zeros(len(defaults)), np.zeros(len(design))

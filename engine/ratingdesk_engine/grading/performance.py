@@ -13,7 +13,10 @@ from ratingdesk_engine.validation.ks import ks_statistic
 
 @dataclass(frozen=True)
 class Performance:
-    """A measure is NaN if the sample lacks the defaults or the healthy firms that it needs."""
+    """How well a model's PDs and grades tell the defaults of a sample from its healthy firms.
+
+    A measure is NaN if the sample lacks the defaults or the healthy firms that it needs.
+    """
 
     healthy_hit_rate: float
     default_hit_rate: float
@@ -28,7 +31,9 @@ class Performance:
 def measure(
     ratings: Ratings, defaults: Floats, threshold: float, grades: int, weights: Floats | None = None
 ) -> Performance:
-    """A firm is a hit if it defaulted with a PD above `threshold`, or survived without one.
+    """The hit rates, K-S, AUROC and counts by grade of these ratings.
+
+    A firm is a hit if it defaulted with a PD above `threshold`, or survived without one.
 
     With `weights`, every measure and count is weighted.
     """

@@ -9,6 +9,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import Ratios
+from ratingdesk_engine.messages import say
 
 Method = Literal["ranks", "winsorise", "none"]
 
@@ -143,17 +144,11 @@ def learn_preparation(ratios: Ratios, method: Method) -> Preparation:
         if name in ratios.categories:
             rule = _learn_category(name, values, ratios.categories[name])
         elif method == "none" and np.isinf(values).any():
-            raise InputError(
-                f"The ratio '{name}' has an infinite value, which cannot enter a model as it is. "
-                "Set the preparation to ranks or winsorise."
-            )
+            raise InputError(say("grading.infinite_value", ratio=name))
         else:
             rule = _learn_rule(name, values, levels, ratios.codes.get(name, ()))
         if taken := [term for term in rule.terms[1:] if term in ratios.names]:
-            raise InputError(
-                f"The heading '{taken[0]}' is kept for the model's own indicator. "
-                "Rename that column."
-            )
+            raise InputError(say("grading.heading_reserved", heading=taken[0]))
         rules.append(rule)
     return Preparation(method, levels, tuple(rules))
 
@@ -181,7 +176,7 @@ def _learn_category(name: str, values: Floats, labels: tuple[str, ...]) -> Ratio
     common = common[:_MOST_CATEGORIES]
     shares = {labels[k]: as_stored(counts[k] / counts[common].sum()) for k in common}
     if any(label.casefold() == "missing" for label in shares) and missing.any():
-        raise InputError(f"'{name}' has both blanks and the label 'missing'. Use one of the two.")
+        raise InputError(say("grading.blanks_and_missing", ratio=name))
     return RatioRule(name, np.nan, int(missing.sum()) >= FEWEST_GAPS, np.empty(0), shares=shares)
 
 

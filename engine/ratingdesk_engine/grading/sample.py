@@ -8,6 +8,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.checks import check_both_outcomes, check_outcomes
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 DEFAULT_SEED = 1
 MAX_RATIOS = 300
@@ -36,12 +37,12 @@ class Ratios:
             return self
         for name in names:
             if name not in self.names:
-                raise InputError(f"The model needs the ratio '{name}'. Add a column of that name.")
+                raise InputError(say("grading.ratio_needed", ratio=name))
         rows = [self.names.index(name) for name in names]
         return replace(self, names=tuple(names), values=self.values[rows])
 
     def varying(self) -> "Ratios":
-        """Without those that are the same for every firm."""
+        """The ratios that are not the same for every firm."""
         return self.named([self.names[k] for k in np.flatnonzero(np.ptp(self.values, axis=1))])
 
     def of_firms(self, chosen: Bools) -> "Ratios":
@@ -83,27 +84,20 @@ def check_sample(ratios: Ratios, defaults: Floats) -> None:
     """Refuse a sample on which no model can be built, or one past the size limits."""
     count, firms = ratios.values.shape
     if firms != len(defaults):
-        raise InputError(
-            f"There are {firms} firms and {len(defaults)} default flags. Give one flag per firm."
-        )
+        raise InputError(say("grading.one_flag_per_firm", firms=firms, flags=len(defaults)))
     if not 1 <= count <= MAX_RATIOS:
-        raise InputError(f"There are {count} ratios. Give 1 to {MAX_RATIOS}.")
+        raise InputError(say("grading.ratios_out_of_range", ratios=count, most=MAX_RATIOS))
     if count * firms > MAX_VALUES:
-        raise InputError(
-            f"The ratios have {count * firms:,} values, and the limit is {MAX_VALUES:,}. "
-            "Use fewer ratios or a sample of the firms."
-        )
+        raise InputError(say("grading.too_many_values", values=count * firms, most=MAX_VALUES))
     check_flags(defaults)
     if (
         ratios.weights is not None
         and not (np.isfinite(ratios.weights) & (ratios.weights > 0)).all()
     ):
-        raise InputError("A sample weight is not above 0. Give every firm a positive weight.")
+        raise InputError(say("grading.weight_not_positive"))
     for name, values in zip(ratios.names, ratios.values, strict=True):
         if too_large(values).any():
-            raise InputError(
-                f"The ratio '{name}' has a value beyond ±{LARGEST_RATIO:g}. Correct or clear it."
-            )
+            raise InputError(say("grading.value_too_large", ratio=name, largest=LARGEST_RATIO))
 
 
 def too_large(values: Floats) -> Bools:
@@ -123,7 +117,7 @@ def held_out(defaults: Floats, share: float, seed: int, firms: Ints | None = Non
     With `firms`, the rows of one firm stay together, and it is a default if any of them is.
     """
     if not 0 <= share <= 0.9:
-        raise InputError(f"holdout is {share:g}. Give a share from 0 to 0.9.")
+        raise InputError(say("grading.holdout_out_of_range", share=share))
     if firms is not None:
         outcomes, of_rows = _by_firm(defaults, firms)
         return held_out(outcomes, share, seed)[of_rows]
@@ -138,7 +132,7 @@ def latest_periods(periods: Floats, share: float) -> Bools:
     """The rows of the latest periods: as few as hold `share` of the rows, and never the first."""
     distinct, counts = np.unique(periods, return_counts=True)
     if len(distinct) < 2:
-        raise InputError("All rows are of one period, so none can be held out as a later one.")
+        raise InputError(say("grading.one_period"))
     from_there_on = np.cumsum(counts[::-1])[::-1]
     first = max(1, int(np.flatnonzero(from_there_on >= share * len(periods) - 1e-9)[-1]))
     return periods >= distinct[first]

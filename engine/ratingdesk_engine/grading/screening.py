@@ -14,12 +14,16 @@ from ratingdesk_engine.grading.preparation import (
     learn_preparation,
 )
 from ratingdesk_engine.grading.sample import Ratios, check_sample
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.auroc import auroc
 
 
 @dataclass(frozen=True)
 class ScreenedRatio:
-    """What is undefined for a ratio is NaN. A positive t means that defaults have more of it."""
+    """One ratio's test, and whether it is kept.
+
+    What is undefined for a ratio is NaN. A positive t means that defaults have more of it.
+    """
 
     name: str
     healthy_mean: float
@@ -30,7 +34,17 @@ class ScreenedRatio:
     """With high values taken as risky, so below ½ for a ratio that protects."""
     missing_share: float
     kept: bool
-    reason: str
+    finding: str
+    """Why the test keeps or drops the ratio."""
+    auroc_disagrees: bool = False
+    """Whether the AUROC shows a clear difference that the means miss or reverse."""
+
+    @property
+    def reason(self) -> str:
+        """The finding, with a warning if the AUROC disagrees."""
+        if self.auroc_disagrees:
+            return say("grading.screening.auroc_disagrees", finding=self.finding)
+        return self.finding
 
 
 def screen_ratios(
@@ -90,14 +104,12 @@ def homogeneity(firms: Floats, bads: Floats) -> float:
 def _screen_category(name: str, values: Floats, defaults: Floats, level: float) -> ScreenedRatio:
     groups = np.nan_to_num(values + 1).astype(np.int64)
     p_value = homogeneity(*(np.bincount(groups, w).astype(np.float64) for w in (None, defaults)))
-    reason = f"No significant difference between its categories at {100 * level:.4g}%"
-    if p_value <= level:
-        reason = "Default rates differ by category"
-    elif np.isnan(p_value):
-        reason = "Fewer than two categories with ten firms or more"
+    case = "categories_differ" if p_value <= level else "categories_alike"
+    case = "too_few_categories" if np.isnan(p_value) else case
+    finding = say(f"grading.screening.{case}", percent=100 * level)
     missing = float(np.isnan(values).mean())
     nan = np.nan
-    return ScreenedRatio(name, nan, nan, nan, p_value, nan, missing, p_value <= level, reason)
+    return ScreenedRatio(name, nan, nan, nan, p_value, nan, missing, p_value <= level, finding)
 
 
 def _screen(
@@ -107,24 +119,22 @@ def _screen(
     bad, good = values[failed & ~missing], values[~failed & ~missing]
     t, p_value = _welch(bad, good)
     gaps_tell = gappy and _welch(1.0 * missing[failed], 1.0 * missing[~failed])[1] < level
-    more, less = ("higher", "lower") if t > 0 else ("lower", "higher")
+    side = "higher" if t > 0 else "lower"
     if sign * t < 0:
-        kept, reason = False, f"Wrong sign: {more} among defaults, expected {less}"
+        kept, case = False, f"wrongly_{side}"
     elif p_value <= level:
-        kept, reason = True, f"{more.capitalize()} among defaults"
+        kept, case = True, side
     elif gaps_tell:
-        kept, reason = True, "Its gaps predict default, though its mean does not"
+        kept, case = True, "gaps_predict"
     elif min(len(bad), len(good)) < 2:
-        kept, reason = False, "Fewer than two values among the defaults or the healthy firms"
-    elif np.isnan(t):
-        kept, reason = False, "The same for all firms"
+        kept, case = False, "too_few_values"
     else:
-        kept, reason = False, f"No significant difference at {100 * level:.4g}%"
-    if _is_clear(area, len(bad), len(good)) and (p_value > level or t * (area - 0.5) < 0):
-        reason += "; the AUROC disagrees, so outliers may drive the means: try ranks"
-    means = (float(group.mean()) if group.size else np.nan for group in (good, bad))
+        kept, case = False, "constant" if np.isnan(t) else "not_significant"
+    finding = say(f"grading.screening.{case}", percent=100 * level)
+    disagrees = _is_clear(area, len(bad), len(good)) and (p_value > level or t * (area - 0.5) < 0)
+    healthy, default = (float(group.mean()) if group.size else np.nan for group in (good, bad))
     return ScreenedRatio(
-        name, next(means), next(means), t, p_value, area, float(missing.mean()), kept, reason
+        name, healthy, default, t, p_value, area, float(missing.mean()), kept, finding, disagrees
     )
 
 

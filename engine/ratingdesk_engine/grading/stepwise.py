@@ -11,6 +11,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.logit import LogitFit, fit_logit, most_against_sign, standard_design
 from ratingdesk_engine.grading.newton import evaluate, invert
 from ratingdesk_engine.grading.sample import Ratios, fitting_weights
+from ratingdesk_engine.messages import say
 
 _MAX_WORK = 4e9  # firms × terms², the cost of one step
 _LEAST_NEW_VARIANCE = 1e-7
@@ -66,16 +67,10 @@ def fit_stepwise(
 
 def _check(terms: Ratios, options: StepwiseOptions) -> None:
     if not 0 < options.enter <= options.remove < 1:
-        raise InputError(
-            f"enter is {options.enter:g} and remove is {options.remove:g}. "
-            "Both are p-values between 0 and 1, and remove must not be below enter."
-        )
+        raise InputError(say("grading.stepwise_levels", enter=options.enter, remove=options.remove))
     count, firms = terms.values.shape
     if firms * count**2 > _MAX_WORK:
-        raise InputError(
-            f"A stepwise search among {count} terms on {firms:,} firms would take many minutes. "
-            "Screen the ratios first, or use a sample of the firms."
-        )
+        raise InputError(say("grading.stepwise_too_long", terms=count, firms=firms))
 
 
 def _best_entry(

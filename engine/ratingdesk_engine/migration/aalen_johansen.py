@@ -5,6 +5,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.jit import kernel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.estimate import Estimate, effective_sizes
 from ratingdesk_engine.migration.history import FOREVER, History
 from ratingdesk_engine.migration.matrix import DEFAULT, WITHDRAWN, row_shares
@@ -24,10 +25,7 @@ def aalen_johansen(history: History, periods: Periods, keep_withdrawn: bool) -> 
     grades = history.grades
     length = int((periods.ends - periods.starts).max())
     if length * grades * (grades + 2) > _MAX_DAILY_CELLS:
-        raise InputError(
-            f"{grades} grades over {length:,} days are too many for the Aalen-Johansen method. "
-            'Use a shorter horizon, fewer grades or the method "duration".'
-        )
+        raise InputError(say("migration.too_large_for_aalen_johansen", grades=grades, days=length))
     moves, arrivals = np.zeros((length, grades, grades + 2)), np.zeros((length + 1, grades))
     starts, ends = periods.starts, periods.ends
     _tally(history.days, history.until, history.states, starts, ends, moves, arrivals)

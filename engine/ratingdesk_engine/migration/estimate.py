@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.checks import check_fraction
 from ratingdesk_engine.migration.matrix import drop_withdrawn, row_shares
 
 
@@ -29,8 +29,7 @@ class Estimate:
         With x = n p they are Beta(α/2; x, n - x + 1) and Beta(1 - α/2; x + 1, n - x), so a move
         that nobody made still has an upper bound above 0.
         """
-        if not 0.0 < confidence < 1.0:
-            raise InputError(f"confidence is {confidence:g}. Give a decimal such as 0.95.")
+        check_fraction("confidence", confidence)
         tail = (1.0 - confidence) / 2.0
         trials = self.sample_sizes()
         hits, misses = trials * self.rates, trials * (1.0 - self.rates)

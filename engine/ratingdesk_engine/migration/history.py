@@ -8,6 +8,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
 from ratingdesk_engine.jit import kernel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.matrix import check_states
 
 FOREVER = 2**40
@@ -49,15 +50,15 @@ def build_history(ids: Ints, days: Ints, states: Ints, grades: int) -> History:
     """
     ids, days, states = (np.ascontiguousarray(a, dtype=np.int64) for a in (ids, days, states))
     if not ids.size == days.size == states.size:
-        raise InputError("ids, dates and ratings must have one entry for each record.")
+        raise InputError(say("migration.records_differ_in_length"))
     if ids.size == 0:
-        raise UndefinedError("The history has no record with an id, a date and a rating.")
+        raise UndefinedError(say("migration.no_record"))
     check_states(states, grades)
     if ids.min() < 0 or ids.max() > 4 * ids.size:
         ids = np.unique(ids, return_inverse=True)[1]
     first_day, last_day = int(days.min()), int(days.max())
     if last_day - first_day > _MAX_SPAN:
-        raise InputError("The dates span more than ten thousand years. Check that they are dates.")
+        raise InputError(say("migration.dates_span_too_long"))
 
     # Two stable counting sorts take a tenth of the time of np.lexsort.
     by_day = _sort_stably(np.arange(ids.size), days, first_day, last_day)

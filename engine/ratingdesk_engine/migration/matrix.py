@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 
 DEFAULT = -2
 WITHDRAWN = -1
@@ -19,33 +20,30 @@ MAX_HORIZON = 100.0
 def check_grade_count(grades: int) -> None:
     """Refuse a scale without a live grade, or with more than a matrix can take."""
     if grades < 1:
-        raise UndefinedError("There is no live grade: every rating is a default or a withdrawal.")
+        raise UndefinedError(say("migration.no_live_grade"))
     if grades > MAX_GRADES:
-        raise InputError(
-            f"There are {grades:,} different grades, and a transition matrix takes at most "
-            f"{MAX_GRADES}. Check that these are ratings, or map them to fewer grades."
-        )
+        raise InputError(say("migration.too_many_grades", grades=grades, most=MAX_GRADES))
 
 
 def check_states(states: Ints, grades: int) -> None:
     """Refuse a state that is neither one of this many grades, nor default, nor withdrawn."""
     check_grade_count(grades)
     if states.size and not 0 <= states.min() <= states.max() <= grades + 1:
-        raise InputError(f"With {grades} grades, a state lies between 0 and {grades + 1}.")
+        raise InputError(say("migration.state_out_of_range", grades=grades, last=grades + 1))
 
 
 def check_horizon(horizon: float) -> None:
     """Refuse a horizon in years that is not above 0 and at most MAX_HORIZON."""
     if not 0.0 < horizon <= MAX_HORIZON:
-        raise InputError(
-            f"horizon is {horizon:g}. Give it in years, above 0 and at most {MAX_HORIZON:g}."
-        )
+        raise InputError(say("migration.horizon_out_of_range", horizon=horizon, most=MAX_HORIZON))
 
 
 def cross_table(rows: Ints, columns: Ints, grades: int, weights: Floats | None = None) -> Floats:
     """How often each pair of states occurs: K + 2 by K + 2, of which the first K rows are a matrix."""
     if rows.shape != columns.shape:
-        raise InputError(f"The two lists of grades have {rows.size} and {columns.size} entries.")
+        raise InputError(
+            say("migration.lists_differ_in_length", first=rows.size, second=columns.size)
+        )
     check_states(rows, grades)
     check_states(columns, grades)
     size = grades + 2

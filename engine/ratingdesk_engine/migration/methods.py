@@ -1,6 +1,7 @@
 """A transition matrix from a history, by the cohort, duration or Aalen-Johansen method."""
 
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.aalen_johansen import aalen_johansen
 from ratingdesk_engine.migration.cohort import cohort
 from ratingdesk_engine.migration.duration import duration
@@ -31,8 +32,12 @@ def estimate_transitions(
         estimate = aalen_johansen(history, periods, keep_withdrawn)
     if not estimate.exposure.any():
         raise UndefinedError(
-            f"No obligor can be followed from {iso_date(periods.starts[0])} to "
-            f"{iso_date(periods.ends[-1])}; the records run from {iso_date(history.days.min())} to "
-            f"{iso_date(history.days.max())}. Check start and end, and the withdrawals."
+            say(
+                "migration.nobody_followed",
+                start=iso_date(periods.starts[0]),
+                end=iso_date(periods.ends[-1]),
+                first_record=iso_date(history.days.min()),
+                last_record=iso_date(history.days.max()),
+            )
         )
     return estimate

@@ -1,28 +1,14 @@
 """Lee & Kim's two hypotheses: parents are rated better, and subsidiaries default more often."""
 
-from functools import partial
-
 import numpy as np
 from scipy.special import betainc, gammaln, ndtr
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 
 MAX_DEFAULTS = 10_000_000
-
-_grade_test = partial(
-    HypothesisTest,
-    null="Parents are rated no better than their subsidiaries",
-    if_kept="No evidence that parents are rated better",
-    if_rejected="Parents are rated better",
-)
-_default_test = partial(
-    HypothesisTest,
-    null="Subsidiaries default no more often than parents",
-    if_kept="No evidence that subsidiaries default more often",
-    if_rejected="Subsidiaries default more often",
-)
 
 
 def grade_test(parents: Ints, subsidiaries: Ints, groups: Ints | None = None) -> HypothesisTest:
@@ -34,9 +20,14 @@ def grade_test(parents: Ints, subsidiaries: Ints, groups: Ints | None = None) ->
     """
     signs = np.sign(subsidiaries - parents)
     if not signs.any():
-        raise UndefinedError("Every subsidiary has its parent's grade, so there is no gap to test.")
-    statistic, p_value, basis = _sign_test(signs, groups)
-    return _grade_test("Sign test", statistic=statistic, p_value=p_value, basis=basis)
+        raise UndefinedError(say("migration.no_grade_gap"))
+    return HypothesisTest(
+        "Sign test",
+        say("migration.null.parents_no_better"),
+        *_sign_test(signs, groups),
+        if_kept="No evidence that parents are rated better",
+        if_rejected="Parents are rated better",
+    )
 
 
 def paired_default_test(
@@ -49,11 +40,8 @@ def paired_default_test(
     """
     signs = np.sign(subsidiaries - parents).astype(np.int64)
     if not signs.any():
-        raise UndefinedError(
-            "In no pair did just one of the two default, so nothing can be tested."
-        )
-    statistic, p_value, basis = _sign_test(signs, groups)
-    return _default_test("McNemar test", statistic=statistic, p_value=p_value, basis=basis)
+        raise UndefinedError(say("migration.no_pair_differs"))
+    return _default_test("McNemar test", *_sign_test(signs, groups))
 
 
 def pooled_default_test(defaults: Floats, obligors: Floats) -> HypothesisTest:
@@ -78,7 +66,7 @@ def pooled_default_test(defaults: Floats, obligors: Floats) -> HypothesisTest:
         "Fisher test, all rows pooled",
         statistic=float(failed[1] / subsidiaries - failed[0] / parents),
         p_value=min(float(weights[among_subsidiaries >= failed[1]].sum() / weights.sum()), 1.0),
-        basis="exact, one-sided; the statistic is the subsidiaries' default rate less the parents'",
+        basis=say("migration.basis.fisher"),
     )
 
 
@@ -95,27 +83,28 @@ def stratified_default_test(defaults: Floats, obligors: Floats) -> HypothesisTes
     share = obligors[1] / size
     variance = (failed * share * (1.0 - share) * (size - failed) / (size - 1.0)).sum()
     if variance <= 0.0:
-        raise UndefinedError("No row has parents, subsidiaries, defaults and survivors together.")
+        raise UndefinedError(say("migration.no_telling_row"))
     z = float((defaults[1] - failed * share).sum() / np.sqrt(variance))
-    return _default_test(
-        "Mantel-Haenszel test, row by row",
-        statistic=z,
-        p_value=float(ndtr(-z)),
-        basis="normal, one-sided, no continuity correction",
-    )
+    basis = say("migration.basis.mantel_haenszel")
+    return _default_test("Mantel-Haenszel test, row by row", z, float(ndtr(-z)), basis)
+
+
+def _default_test(name: str, statistic: float, p_value: float, basis: str) -> HypothesisTest:
+    null = say("migration.null.subsidiaries_no_worse")
+    kept = "No evidence that subsidiaries default more often"
+    rejected = "Subsidiaries default more often"
+    return HypothesisTest(name, null, statistic, p_value, basis, kept, rejected)
 
 
 def _check_default_table(defaults: Floats, obligors: Floats) -> None:
     if (defaults < 0.0).any() or (defaults > obligors).any():
-        raise InputError("Defaults must lie between 0 and the number of obligors in their row.")
+        raise InputError(say("migration.defaults_out_of_range"))
     if defaults.sum() > MAX_DEFAULTS:
-        raise InputError(f"There are over {MAX_DEFAULTS:,} defaults. Give counts, not amounts.")
+        raise InputError(say("migration.too_many_defaults", most=MAX_DEFAULTS))
     if not obligors.sum(axis=1).all():
-        raise UndefinedError(
-            "The test needs both parents and subsidiaries, and one group is empty."
-        )
+        raise UndefinedError(say("migration.empty_group"))
     if not 0.0 < defaults.sum() < obligors.sum():
-        raise UndefinedError("Nobody defaulted, or everybody did, so the groups cannot differ.")
+        raise UndefinedError(say("migration.one_outcome"))
 
 
 def _sign_test(signs: Ints, groups: Ints | None) -> tuple[float, float, str]:
@@ -123,12 +112,10 @@ def _sign_test(signs: Ints, groups: Ints | None) -> tuple[float, float, str]:
     if groups is None:
         above, differing = int((signs > 0).sum()), int(np.count_nonzero(signs))
         p_value = float(betainc(above, differing - above + 1, 0.5)) if above else 1.0
-        basis = f"exact binomial, one-sided: {above:,} of the {differing:,} pairs that differ"
+        basis = say("migration.basis.sign_test", above=above, differing=differing)
         return float(above), p_value, basis
     sums = np.bincount(np.unique(groups, return_inverse=True)[1], signs)
     if not sums.any():
-        raise UndefinedError(
-            "The differences cancel within every parent, so nothing can be tested."
-        )
+        raise UndefinedError(say("migration.differences_cancel"))
     z = float(sums.sum() / np.sqrt(sums @ sums))
-    return z, float(ndtr(-z)), f"normal, one-sided, clustered by parent ({sums.size:,} parents)"
+    return z, float(ndtr(-z)), say("migration.basis.clustered", parents=sums.size)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import check_horizon
 
@@ -14,14 +15,6 @@ DAYS_PER_YEAR = 365.25
 MAX_PERIODS = 1500
 MAX_WINDOW_YEARS = 200
 _NEARLY_WHOLE = 0.9
-_GIVE_WINDOW = (
-    "Give start and end: without them the window runs from the history's first year-end to its "
-    "last record."
-)
-_WIDEN_WINDOW = (
-    "Widen the window. A period runs from the close of its first day, so a calendar year is from "
-    "31 December to 31 December."
-)
 
 
 class Method(Enum):
@@ -62,31 +55,31 @@ def observation_periods(
     the first year-end of the history, or for the duration method to the first record's day.
     """
     check_horizon(horizon)
-    remedy = _WIDEN_WINDOW if start is not None and end is not None else _GIVE_WINDOW
+    advice = "migration.give_window" if start is None or end is None else "migration.widen_window"
     first_day = int(history.days.min())
     if start is None:
         year_end = days_in_years(calendar_years(np.array([first_day])), 12, 31)[0]
         start = first_day if method is Method.DURATION else int(year_end)
     elif end is not None and end <= start:
-        raise InputError(f"end ({iso_date(end)}) must be after start ({iso_date(start)}).")
+        raise InputError(
+            say("migration.end_before_start", end=iso_date(end), start=iso_date(start))
+        )
     if end is None:
         end = int(history.days.max())
-    window = f"from {iso_date(start)} to {iso_date(end)}"
+    window = {"start": iso_date(start), "end": iso_date(end)}
     if end - start > MAX_WINDOW_YEARS * DAYS_PER_YEAR:
-        raise InputError(
-            f"The window {window} is longer than {MAX_WINDOW_YEARS} years. "
-            "Look for a mistyped or placeholder date, or give start and end."
-        )
+        raise InputError(say("migration.window_too_long", most=MAX_WINDOW_YEARS, **window))
     if method is Method.DURATION:
         if end <= start:
-            raise UndefinedError(f"No time passes {window}. Give an earlier start or a later end.")
+            raise UndefinedError(say("migration.no_time_passes", **window))
         return Periods(np.array([start]), np.array([end]))
 
     starts, ends = _schedule(start, end, horizon, yearly=method is Method.COHORT)
     lasting = ends > starts  # a period of about a day can round to none
     starts, ends = starts[lasting], ends[lasting]
     if starts.size == 0 or ends[0] > end:
-        raise UndefinedError(f"No whole period of {horizon:g} year(s) fits {window}. {remedy}")
+        fault = say("migration.no_whole_period", count=horizon, **window)
+        raise UndefinedError(sentences(fault, say(advice)))
     used = ends <= end if method is Method.COHORT else starts < end
     missed = ends[~used & (end - starts >= _NEARLY_WHOLE * (ends - starts))]
     just_missed = int(missed[0]) if missed.size else None
@@ -112,10 +105,7 @@ def _schedule(start: int, end: int, horizon: float, yearly: bool) -> tuple[Ints,
     step = min(months, 12.0) if yearly else months
     count = (end - start) / DAYS_PER_YEAR * 12.0 / step
     if count > MAX_PERIODS or horizon * DAYS_PER_YEAR < 1.0:
-        raise InputError(
-            f"A horizon of {horizon:g} years cuts the window into periods under a day long, or into "
-            f'more than {MAX_PERIODS:,}. Use a longer horizon, or the method "duration".'
-        )
+        raise InputError(say("migration.horizon_too_short", horizon=horizon, most=MAX_PERIODS))
     turns = np.arange(max(int(count) + 2, 0), dtype=np.float64)
     keep_month_end = months % 12.0 != 0.0
     return (

@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.exponential import exponential
 from ratingdesk_engine.migration.generator import GeneratorFit, Repair, fit_generator
 from ratingdesk_engine.migration.matrix import (
@@ -85,7 +86,7 @@ def pd_curves(rates: Floats, years: int) -> PdCurves:
     Each curve is K by `years`, and NaN from the year in which it depends on an unknown grade.
     """
     if not 1 <= years <= MAX_HORIZON:
-        raise InputError(f"years is {years:,}. Give a whole number from 1 to {MAX_HORIZON:g}.")
+        raise InputError(say("migration.years_out_of_range", years=years, most=MAX_HORIZON))
     chain = as_chain(remove_withdrawals(rates))[:DEFAULT]
     # Carrying defaults and survivors forward, not differencing, keeps small PDs accurate.
     marginal, alive = np.empty((2, len(rates), years))

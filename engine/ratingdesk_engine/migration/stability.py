@@ -7,13 +7,12 @@ from scipy.special import ndtr
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.matrix import DEFAULT, known_rows, remove_withdrawals
 from ratingdesk_engine.significance import HypothesisTest
 
 NOTCH_BANDS = ("1", "2", "3-4", "5+")
 _BAND_STARTS = (1, 2, 3, 5)
-_NO_DOWNGRADE = "Nobody was downgraded, so there is no distance to average."
-_NO_UPGRADE = "Nobody was upgraded, so there is no distance to average."
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,9 @@ def weighted_bandwidth(counts: Floats, downgrades: bool) -> float:
     steps = _steps(grades)
     moved = np.where(steps > 0 if downgrades else steps < 0, counts[:, :DEFAULT], 0.0)
     if not moved.any():
-        raise UndefinedError(_NO_DOWNGRADE if downgrades else _NO_UPGRADE)
+        raise UndefinedError(
+            say("migration.no_downgrade" if downgrades else "migration.no_upgrade")
+        )
     farthest = np.abs(steps).max(axis=1)
     return float((np.abs(steps) * moved).sum() / (farthest @ moved.sum(axis=1)))
 
@@ -110,8 +111,8 @@ def _z_test(p: float, q: float, obligors: float) -> HypothesisTest | None:
     if variance <= 0.0:
         return None
     z = (q - p) / variance**0.5
-    null = "The move is no more likely than the one a notch shorter"
-    return HypothesisTest("Migration z-test", null, z, float(ndtr(z)), "normal, one-sided")
+    null, basis = say("migration.null.move_no_more_likely"), say("migration.basis.z_test")
+    return HypothesisTest("Migration z-test", null, z, float(ndtr(z)), basis)
 
 
 def _steps(grades: int) -> Ints:
@@ -122,5 +123,5 @@ def _steps(grades: int) -> Ints:
 def _observed(rates: Floats) -> Floats:
     rates = remove_withdrawals(rates)
     if not known_rows(rates).any():
-        raise UndefinedError("Every row of the matrix is empty once withdrawals are removed.")
+        raise UndefinedError(say("migration.all_withdrawn"))
     return rates

@@ -15,6 +15,7 @@ from scipy.special import gammainc, gammaincc, ndtr
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.tally import Tally
 
 _NO_SPREAD = 1e-18
@@ -40,7 +41,7 @@ def auroc_fall(earlier: Sequence[Tally], latest: Tally) -> Fall:
     placements = np.concatenate([_shares_below(year.goods) for year in years])
     total, drawn = float(bads.sum()), float(latest.bads.sum())
     if total - drawn < 2:
-        raise UndefinedError("The earlier years have too few defaults to compare with.")
+        raise UndefinedError(say("validation.too_few_earlier_defaults"))
     mean = float(bads @ placements) / total
     area = float(latest.bads @ _shares_below(latest.goods)) / drawn
     second, third = (float(bads @ (placements - mean) ** power) / total for power in (2, 3))

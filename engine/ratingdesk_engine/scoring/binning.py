@@ -19,6 +19,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.preparation import FEWEST_GAPS, amounts, as_stored
 from ratingdesk_engine.grading.sample import Ratios, fitting_weights
 from ratingdesk_engine.grading.screening import homogeneity
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.bins import Bins, common_labels, cuts_at, even_ends
 from ratingdesk_engine.scoring.merging import best_merge, tree_ends
 from ratingdesk_engine.validation.auroc import auroc
@@ -95,10 +96,10 @@ def bin_ratio(ratios: Ratios, name: str, defaults: Floats, options: BinOptions) 
     sizes = fitting_weights(ratios.weights, defaults)
     if name in ratios.categories:
         if options.cuts is not None or options.trend not in ("auto", "free"):
-            raise InputError(f"'{name}' is a category, so it has neither cuts nor a direction.")
+            raise InputError(say("grading.category_has_no_cuts", ratio=name))
         bins, p_value = _group_labels(ratios, name, defaults, sizes, options)
     elif options.groups is not None:
-        raise InputError(f"'{name}' holds amounts, which have cuts and not groups.")
+        raise InputError(say("grading.amounts_have_no_groups", ratio=name))
     else:
         bins, p_value = _cut_amounts(ratios, name, defaults, sizes, options)
     return count_bins(bins, ratios, defaults, p_value)
@@ -178,8 +179,10 @@ def _given_groups(
     unused = {label.casefold(): label for label in ratios.categories[name]}
     try:
         groups = [tuple(unused.pop(label.casefold()) for label in group) for group in given]
-    except KeyError as label:
-        raise InputError(f"In the groups of '{name}', {label} is unknown or given twice.") from None
+    except KeyError as unknown:
+        raise InputError(
+            say("grading.unknown_label_in_groups", ratio=name, label=unknown.args[0])
+        ) from None
     return (*groups, *((label,) for label in common if label.casefold() in unused))
 
 

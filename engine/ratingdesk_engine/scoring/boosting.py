@@ -18,6 +18,7 @@ from ratingdesk_engine.grading.grade_pds import mean_shift
 from ratingdesk_engine.grading.network import FEWEST_OF_EACH
 from ratingdesk_engine.grading.preparation import FEWEST_GAPS, FEWEST_IN_CATEGORY, amounts
 from ratingdesk_engine.grading.sample import Ratios, fitting_weights, folds
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.bins import Bins, BinTable, Pair, common_labels, cuts_at, even_ends
 from ratingdesk_engine.scoring.boosting_steps import Cells, boost, differentiate, pair_gains
 from ratingdesk_engine.threads import map_in_threads
@@ -62,10 +63,7 @@ def fit_boosted(
     ratio is in no pair. Ratios and pairs whose effect is negligible are left out of the table.
     """
     if not squared and min(targets.sum(), (1 - targets).sum()) < FEWEST_OF_EACH:
-        raise InputError(
-            f"A boosted table needs at least {FEWEST_OF_EACH} defaults and as many non-defaults to "
-            "learn from. Add firms, or fit a logit."
-        )
+        raise InputError(say("grading.too_few_for_boosting", fewest=FEWEST_OF_EACH))
     # The ratio that is visited first gains a little, and the order of the columns must not matter.
     bins = [_even_bins(ratios, name, options.bins) for name in sorted(ratios.names)]
     cells = np.array([each.assign(ratios) for each in bins], dtype=np.uint16)
@@ -90,10 +88,7 @@ def fit_boosted(
     spread |= {(pair.first, pair.second): size for pair, size in pairs}
     importance = {term: size for term, size in spread.items() if size >= _NEGLIGIBLE}
     if not importance:
-        raise NoSolutionError(
-            "No ratio improves on giving every firm the same score. Add firms or ratios, or check "
-            "the expected signs."
-        )
+        raise NoSolutionError(say("grading.boosting_finds_nothing"))
     used = [at for at, each in enumerate(bins) if any(each.name in term for term in importance)]
     used.sort(key=lambda at: -spread[(bins[at].name,)])
     kept = tuple(pair for pair, size in pairs if size >= _NEGLIGIBLE)

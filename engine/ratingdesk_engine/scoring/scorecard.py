@@ -11,6 +11,7 @@ from ratingdesk_engine.grading.building import Plan, select_logit
 from ratingdesk_engine.grading.logit import LogitFit
 from ratingdesk_engine.grading.sample import Ratios
 from ratingdesk_engine.grading.stepwise import Step
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.binning import BinnedRatio, BinOptions, bin_ratio
 from ratingdesk_engine.scoring.bins import BinTable
 from ratingdesk_engine.threads import map_in_threads
@@ -20,7 +21,10 @@ _FIRMS_FOR_THREADS = 10_000
 
 @dataclass(frozen=True)
 class Scaling:
-    """A firm has `base_points` at odds of `base_odds` goods to one bad, and `pdo` more at twice those."""
+    """The scale of a scorecard's points.
+
+    A firm has `base_points` at odds of `base_odds` goods to one bad, and `pdo` more at twice those.
+    """
 
     base_points: float = 600.0
     base_odds: float = 50.0
@@ -107,12 +111,9 @@ def fit_scorecard(
     sign_rule = replace(plan, signs=dict.fromkeys(offered, -1), enforce_signs=True)
     fit, steps = select_logit(evidence_terms(binned, offered, ratios), defaults, sign_rule)
     if not fit.logit.terms:
-        raise NoSolutionError(
-            "No ratio tells enough about default to enter the scorecard. Add firms or ratios, "
-            "check the expected signs, or raise the p-value of the screening."
-        )
-    verdicts |= dict.fromkeys(offered, "Adds nothing to the others, or only with the wrong sign")
-    verdicts |= dict.fromkeys(fit.logit.terms, "In the scorecard")
+        raise NoSolutionError(say("grading.empty_scorecard"))
+    verdicts |= dict.fromkeys(offered, say("grading.scorecard.adds_nothing"))
+    verdicts |= dict.fromkeys(fit.logit.terms, say("grading.scorecard.entered"))
     intercept, *slopes = fit.logit.estimates
     chosen = [binned[name] for name in fit.logit.terms]
     effects = tuple(slope * each.woe for slope, each in zip(slopes, chosen, strict=True))
@@ -123,9 +124,9 @@ def fit_scorecard(
 def _objection(ratio: BinnedRatio, plan: Plan, options: ScorecardOptions) -> str:
     wanted = {1: "rising", -1: "falling"}.get(plan.binding_signs.get(ratio.bins.name, 0))
     if wanted and ratio.shape not in (wanted, "flat"):
-        return f"Its default rate is not {wanted} over the cuts that were given"
+        return say(f"grading.scorecard.not_{wanted}")
     if not ratio.p_value <= plan.screening:
-        return f"No significant difference in default rates at {100 * plan.screening:.4g}%"
+        return say("grading.scorecard.not_significant", percent=100 * plan.screening)
     if not ratio.information.sum() >= max(options.min_iv, 1e-12):
-        return f"Its information value is below {options.min_iv:g}"
+        return say("grading.scorecard.low_information", least=options.min_iv)
     return ""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
-from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.checks import check_between
 
 MAX_GRADES = 30
 """A score with no more distinct values than this is taken to be graded already."""
@@ -19,8 +19,7 @@ def band_ends(sizes: Floats, bins: int | None = None) -> Ints:
     """
     if bins is None:
         bins = MAX_GRADES if len(sizes) <= MAX_GRADES else _DECILES
-    if not 2 <= bins <= MAX_BINS:
-        raise InputError(f"bins is {bins:,}, but it must be from 2 to {MAX_BINS:,}.")
+    check_between("bins", bins, 2, MAX_BINS)
     if len(sizes) <= bins:
         return np.arange(len(sizes))
     # A level joins the band that holds its middle obligor, so a large tie at either end of the

@@ -7,10 +7,9 @@ from scipy.special import betainc
 
 from ratingdesk_engine.checks import check_fraction, check_outcomes, check_probabilities
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_engine.validation.default_count import at_least, check_correlation
-
-_NULL = "The PD is not too low"
 
 
 def binomial_test(pd: float, defaults: float, obligors: float, rho: float = 0.0) -> HypothesisTest:
@@ -20,24 +19,22 @@ def binomial_test(pd: float, defaults: float, obligors: float, rho: float = 0.0)
     """
     _check_grade(pd, defaults, obligors)
     check_correlation(rho)
-    dependence = f"asset correlation {rho:g}" if rho else "independent defaults"
-    p_value = at_least(defaults, obligors, pd, rho)
-    return HypothesisTest("Binomial", _NULL, defaults, p_value, f"exact, one-sided, {dependence}")
+    null = say("validation.null.pd_not_too_low")
+    basis = say("validation.basis.correlated" if rho else "validation.basis.independent", rho=rho)
+    return HypothesisTest("Binomial", null, defaults, at_least(defaults, obligors, pd, rho), basis)
 
 
 def critical_defaults(pd: float, obligors: float, confidence: float, rho: float = 0.0) -> int:
     """The fewest defaults that fail the binomial test. Undefined if no number does."""
     _check_grade(pd, 0, obligors)
     check_fraction("confidence", confidence)
+    check_correlation(rho)
     counts = range(int(obligors) + 1)
     critical = bisect.bisect_left(
-        counts, True, key=lambda count: binomial_test(pd, count, obligors, rho).rejects(confidence)
+        counts, True, key=lambda count: at_least(count, obligors, pd, rho) < 1.0 - confidence
     )
     if critical > obligors:
-        raise UndefinedError(
-            f"A PD of {pd:g} would pass even if all {obligors:,.0f} obligors defaulted. "
-            "Merge the grade with a neighbour."
-        )
+        raise UndefinedError(say("validation.no_critical_count", pd=pd, obligors=obligors))
     return critical
 
 
@@ -49,12 +46,12 @@ def jeffreys_test(pd: float, defaults: float, obligors: float) -> HypothesisTest
     """
     _check_grade(pd, defaults, obligors)
     a, b = defaults + 0.5, obligors - defaults + 0.5
-    basis = f"Beta({a:.1f}, {b:.1f}), one-sided"
-    return HypothesisTest("Jeffreys", _NULL, defaults / obligors, float(betainc(a, b, pd)), basis)
+    null, basis = say("validation.null.pd_not_too_low"), say("validation.basis.jeffreys", a=a, b=b)
+    return HypothesisTest("Jeffreys", null, defaults / obligors, float(betainc(a, b, pd)), basis)
 
 
 def _check_grade(pd: float, defaults: float, obligors: float) -> None:
     check_probabilities("pds", np.array([pd]))
     check_outcomes(np.array([defaults]), np.array([obligors]))
     if obligors == 0:
-        raise UndefinedError("The grade has no obligors, so there is nothing to test.")
+        raise UndefinedError(say("validation.empty_grade"))

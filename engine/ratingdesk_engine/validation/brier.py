@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.checks import checked_forecasts
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 
 
@@ -32,10 +33,7 @@ def spiegelhalter_test(
     slopes = 1 - 2 * pds
     variance = np.sum(sizes * slopes**2 * pds * (1 - pds))
     if variance == 0:
-        raise UndefinedError(
-            "Every PD is 0, 0.5 or 1, so the Brier score has no variance and Spiegelhalter's Z "
-            "is undefined. Check that pds holds the forecasts."
-        )
+        raise UndefinedError(say("validation.brier_without_variance"))
     z = float(np.sum((defaults - sizes * pds) * slopes) / math.sqrt(variance))
-    p_value = float(2 * ndtr(-abs(z)))
-    return HypothesisTest("Spiegelhalter", "Every PD is right", z, p_value, "normal, two-sided")
+    null, basis = say("validation.null.every_pd_right"), say("validation.basis.spiegelhalter")
+    return HypothesisTest("Spiegelhalter", null, z, float(2 * ndtr(-abs(z))), basis)

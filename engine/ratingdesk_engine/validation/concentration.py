@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.checks import same_length, shares_of
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 
 _EVEN = 1e-12
@@ -48,7 +49,7 @@ def concentration(sizes: Floats, name: str = "obligors") -> Concentration:
     """The concentration of one count or amount for each grade. Messages call them `name`."""
     shares, grades = shares_of(name, sizes), len(sizes)
     if grades < 2:
-        raise UndefinedError(f"{name} has one grade, but concentration needs at least two.")
+        raise UndefinedError(say("validation.one_grade", name=name))
     squared = float(grades * ((shares - 1 / grades) ** 2).sum())
     adjusted = math.log1p(squared) / math.log(grades)
     return Concentration(herfindahl(sizes, name), math.sqrt(squared), adjusted)
@@ -64,9 +65,7 @@ def concentration_test(base: Floats, current: Floats) -> ConcentrationChange:
     same_length(base=base, current=current)
     before, after = concentration(base, "base"), concentration(current, "current")
     if after.variation < _EVEN:
-        raise UndefinedError(
-            "The obligors are spread evenly over the grades, so there is no concentration to test."
-        )
+        raise UndefinedError(say("validation.even_spread"))
     initial, widest = before.variation, math.sqrt(len(base) - 1)
 
     def statistic(variation: float) -> float:
@@ -75,10 +74,10 @@ def concentration_test(base: Floats, current: Floats) -> ConcentrationChange:
     peak = max(float(np.roots([1, -2 * initial, 0, -initial / 2]).real.max()), _EVEN)
     test = HypothesisTest(
         "Concentration",
-        "Concentration has not risen since the base sample",
+        say("validation.null.concentration"),
         statistic(after.variation),
         float(ndtr(-statistic(after.variation))),
-        f"normal, one-sided, {len(base)} grades",
+        say("validation.basis.concentration", grades=len(base)),
     )
     smallest = float(ndtr(-statistic(min(peak, widest))))
     return ConcentrationChange(before, after, test, smallest, after.variation > peak)

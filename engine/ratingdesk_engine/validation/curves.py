@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
-from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.checks import check_between
 from ratingdesk_engine.validation.tally import ScoreTally
 
 POINTS = 200
@@ -54,8 +54,7 @@ def thinned(curve: Cumulative, points: int = POINTS, keep: Ints | None = None) -
 
     The last point, the one where K-S is reached, and the few in `keep` always stay.
     """
-    if not _MIN_POINTS <= points <= _MAX_POINTS:
-        raise InputError(f"points is {points:,}, but it must be {_MIN_POINTS} to {_MAX_POINTS:,}.")
+    check_between("points", points, _MIN_POINTS, _MAX_POINTS)
     if len(curve.score) <= points:
         return curve
     fixed = [int(np.argmax(curve.gaps)), *([] if keep is None else keep)]

@@ -11,6 +11,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.checks import check_finite, check_fraction, check_probabilities
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.curves import POINTS, from_riskiest, thinned
 from ratingdesk_engine.validation.tally import ScoreTally
 
@@ -29,7 +30,7 @@ class Costs:
     def __post_init__(self) -> None:
         for name, cost in (("type1_cost", self.type1), ("type2_cost", self.type2)):
             if not 0 < cost < _MAX_COST:
-                raise InputError(f"{name} is {cost:g}, but it must be a positive amount.")
+                raise InputError(say("validation.cost_not_positive", name=name, cost=cost))
         if self.bad_rate is not None:
             check_fraction("bad_rate", self.bad_rate)
 
@@ -86,10 +87,7 @@ def cheapest_cutoff(tally: ScoreTally, costs: Costs) -> float:
     """
     cutoff = _cheapest(tally, costs)
     if cutoff == np.inf:
-        raise UndefinedError(
-            "At these costs no cut-off is cheaper than accepting every obligor. Check riskier, "
-            "and that type1_cost is the whole loss on a default."
-        )
+        raise UndefinedError(say("validation.no_cheaper_cutoff"))
     return cutoff
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betainc, betaincinv, ndtr, ndtri
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 MAX_RHO = 0.99
 _FACTOR_EDGES = np.arange(-12.0, 12.5)
@@ -16,7 +17,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 def check_correlation(rho: float) -> None:
     """Refuse an asset correlation that the one-factor model cannot take."""
     if not 0 <= rho <= MAX_RHO:
-        raise InputError(f"rho is {rho:g}, but it must be from 0 to {MAX_RHO}. Write 12% as 0.12.")
+        raise InputError(say("validation.rho_out_of_range", rho=rho, most=MAX_RHO))
 
 
 def at_least(defaults: float, obligors: float, pd: float, rho: float = 0.0) -> float:

@@ -14,6 +14,7 @@ from scipy.special import ndtr, ndtri
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.checks import check_fraction, check_probabilities
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_engine.validation.auroc import auroc_of
 from ratingdesk_engine.validation.tally import Tally, tally_by_score
@@ -38,10 +39,7 @@ def auroc_standard_error(tally: Tally) -> float:
     """
     error = _standard_error(tally, *_placements(tally))
     if error < _NO_SPREAD:
-        raise UndefinedError(
-            "The score separates goods from bads perfectly, or is the same for all, so the sample "
-            "says nothing about the standard error of AUROC. Use a larger sample."
-        )
+        raise UndefinedError(say("validation.auroc_without_spread"))
     return error
 
 
@@ -63,10 +61,10 @@ def auroc_against_initial(tally: Tally, initial: float) -> AurocComparison:
     statistic = (initial - current) / error
     test = HypothesisTest(
         "AUROC against development",
-        "AUROC has not fallen below its value at development",
+        say("validation.null.auroc_not_fallen"),
         statistic,
         float(ndtr(-statistic)),
-        "normal, one-sided, DeLong's standard error",
+        say("validation.basis.auroc_not_fallen"),
     )
     return AurocComparison(initial, current, error, test)
 
@@ -84,17 +82,14 @@ def compare_aurocs(
     rows = Tally((1.0 if obligors is None else obligors) - defaults, defaults)
     error = _standard_error(rows, *(first_places - second_places))
     if error < _NO_SPREAD:
-        raise UndefinedError(
-            "The difference between the two scores' AUROCs has no variance, as when both rank the "
-            "obligors alike, so there is nothing to test. Check that the two scores differ."
-        )
+        raise UndefinedError(say("validation.scores_rank_alike"))
     statistic = (first_area - second_area) / error
     test = HypothesisTest(
         "DeLong",
-        "The two models have the same AUROC",
+        say("validation.null.same_auroc"),
         statistic,
         float(2 * ndtr(-abs(statistic))),
-        "normal, two-sided, paired",
+        say("validation.basis.same_auroc"),
         if_kept="No clear difference",
         if_rejected="First is better" if statistic > 0 else "Second is better",
     )
@@ -124,10 +119,7 @@ def _standard_error(tally: Tally, of_goods: Floats, of_bads: Floats) -> float:
     for counts, values in ((tally.goods, of_goods), (tally.bads, of_bads)):
         size = counts.sum()
         if size < 2:
-            raise UndefinedError(
-                "The standard error of AUROC needs at least two defaults and two obligors that "
-                "did not default. Pool several years."
-            )
+            raise UndefinedError(say("validation.too_few_for_standard_error"))
         deviations = values - (counts * values).sum() / size
         variance += (counts * deviations**2).sum() / (size * (size - 1))
     return math.sqrt(variance)

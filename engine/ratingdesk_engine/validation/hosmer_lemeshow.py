@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.checks import checked_forecasts
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_engine.validation.bands import band_ends
 
@@ -36,24 +37,15 @@ def hosmer_lemeshow(
     held = checked_forecasts(pds, defaults, obligors) > 0
     pds, defaults, expected = pds[held], defaults[held], (obligors * pds)[held]
     if ((pds == 0) | (pds == 1)).any():
-        raise UndefinedError(
-            "A group has a PD of 0 or 1, so its term divides by zero. Leave out the default grade, "
-            "and give every other grade a PD above 0."
-        )
+        raise UndefinedError(say("validation.group_pd_certain"))
     freedom = len(pds) - 2 * in_sample
     if freedom < 1:
-        raise UndefinedError(
-            f"An in-sample test needs at least three groups, and has {len(pds)}. Use finer grades."
-        )
+        raise UndefinedError(say("validation.too_few_groups", groups=len(pds)))
     statistic = float(np.sum((defaults - expected) ** 2 / (expected * (1 - pds))))
-    origin = "fitted on this sample" if in_sample else "fixed in advance"
-    degrees = "1 degree of freedom" if freedom == 1 else f"{freedom} degrees of freedom"
+    null = say("validation.null.every_pd_right")
+    basis = say(f"validation.basis.pds_{'fitted' if in_sample else 'fixed'}", count=freedom)
     test = HypothesisTest(
-        "Hosmer-Lemeshow",
-        "Every PD is right",
-        statistic,
-        float(chdtrc(freedom, statistic)),
-        f"chi-square, {degrees}, PDs {origin}",
+        "Hosmer-Lemeshow", null, statistic, float(chdtrc(freedom, statistic)), basis
     )
     return GoodnessOfFit(test, len(pds), freedom, int(np.sum(expected < FEW_EXPECTED)))
 

@@ -5,6 +5,7 @@ import math
 from scipy.special import erfinv
 
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 
 _STEP = 0.25
 _WORDS = (
@@ -33,7 +34,7 @@ def mean_difference_from_ks(ks: float) -> float:
     """The mean difference 2Φ⁻¹((1 + K-S)/2) that gives this K-S. It is undefined at a K-S of 1."""
     _check_ks(ks)
     if ks == 1:
-        raise UndefinedError("A K-S of 1 is perfect separation, which no mean difference gives.")
+        raise UndefinedError(say("validation.perfect_ks"))
     return float(math.sqrt(8) * erfinv(ks))
 
 
@@ -48,4 +49,4 @@ def joseph_step(ks: float) -> tuple[str, float]:
 
 def _check_ks(ks: float) -> None:
     if not 0 <= ks <= 1:
-        raise InputError(f"ks is {ks:g}, but it must lie between 0 and 1. Write 55% as 0.55.")
+        raise InputError(say("validation.ks_out_of_range", ks=ks))

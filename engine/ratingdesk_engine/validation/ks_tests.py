@@ -8,6 +8,7 @@ from scipy.special import kolmogi, kolmogorov
 
 from ratingdesk_engine.checks import check_fraction
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_engine.validation.park_hong import RUNS, SEED, simulate_criterion
 
@@ -30,10 +31,10 @@ def classical_ks_test(ks: float, goods: int, bads: int, confidence: float) -> Ks
     spread = math.sqrt((goods + bads) / (goods * bads))
     test = HypothesisTest(
         "Classical K-S",
-        "Goods and bads have the same distribution of scores",
+        say("validation.null.same_distribution"),
         ks,
         float(kolmogorov(ks / spread)),
-        "Kolmogorov's limit, two-sided",
+        say("validation.basis.classical_ks"),
         if_kept="Fail",
         if_rejected="Pass",
     )
@@ -55,10 +56,10 @@ def park_hong_test(
     criterion = simulate_criterion(goods + bads, bads / (goods + bads), type2, runs, seed)
     test = HypothesisTest(
         "Park & Hong",
-        f"The model is no better than one with a type II error of {type2 * 100:g}%",
+        say("validation.null.park_hong", percent=type2 * 100),
         ks,
         criterion.p_value(ks),
-        f"{runs:,} simulated samples a model, seed {seed}, one-sided",
+        say("validation.basis.park_hong", runs=runs, seed=seed),
         if_kept="Fail",
         if_rejected="Pass",
     )
@@ -80,7 +81,5 @@ def smallest_passing_type2(
     percents = range(1, 100)
     place = bisect.bisect_left(percents, True, key=passes)
     if place == len(percents):
-        raise UndefinedError(
-            f"A K-S of {ks:.4f} fails Park & Hong's criterion at every type II error up to 99%."
-        )
+        raise UndefinedError(say("validation.fails_every_type2", ks=ks))
     return percents[place] / 100

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.checks import check_probabilities, same_length
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 
 _ROUNDING = 1e-12
@@ -19,10 +20,7 @@ def forecast_error_spread(default_rates: Floats, forecast_pds: Floats) -> float:
     check_probabilities("default_rates", default_rates)
     check_probabilities("forecast_pds", forecast_pds)
     if len(default_rates) < 2:
-        raise UndefinedError(
-            f"The normal test needs at least two years, and has {len(default_rates)}. For a single "
-            "year use the binomial or the Jeffreys test."
-        )
+        raise UndefinedError(say("validation.too_few_years", years=len(default_rates)))
     tau = float(np.std(default_rates - forecast_pds, ddof=1))
     return tau if tau > _ROUNDING * max(default_rates.max(), forecast_pds.max()) else 0.0
 
@@ -34,16 +32,12 @@ def normal_test(default_rates: Floats, forecast_pds: Floats) -> HypothesisTest:
     """
     tau, years = forecast_error_spread(default_rates, forecast_pds), len(default_rates)
     if tau == 0:
-        raise UndefinedError(
-            "The default rate differs from the PD by the same amount in every year, as when there "
-            "are no defaults, so τ is 0 and Z is undefined. Use the binomial or the "
-            "Jeffreys test."
-        )
+        raise UndefinedError(say("validation.tau_is_zero"))
     z = float((default_rates - forecast_pds).sum() / (math.sqrt(years) * tau))
     return HypothesisTest(
         "Normal test",
-        "The PD is not too low in any year",
+        say("validation.null.pd_not_too_low_in_any_year"),
         z,
         float(ndtr(-z)),
-        f"normal, one-sided, {years} years",
+        say("validation.basis.normal_test", years=years),
     )

@@ -15,9 +15,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.checks import check_fraction
+from ratingdesk_engine.checks import check_between, check_fraction
 from ratingdesk_engine.errors import InputError, UndefinedError
 from ratingdesk_engine.jit import kernel
+from ratingdesk_engine.messages import say
 
 RUNS = 10_000
 SEED = 2008
@@ -78,8 +79,13 @@ def simulate_criterion(
     statistics = np.sort(np.concatenate([simulate(*model) for model in models]))
     if len(statistics) < _MIN_RUNS_IN_BAND:
         raise UndefinedError(
-            f"With {n - bads:,} goods and {bads:,} bads, only {len(statistics)} simulated samples "
-            f"have a type II error near {type2:g}. Use a larger sample or more runs."
+            say(
+                "validation.too_few_simulated",
+                goods=n - bads,
+                bads=bads,
+                samples=len(statistics),
+                type2=type2,
+            )
         )
     return Criterion(statistics)
 
@@ -139,23 +145,19 @@ def _gap_at(bad: float, riskier_goods: float, bads: float, goods: float) -> floa
 
 def _checked_bads(n: int, bad_rate: float) -> int:
     if not 2 <= n <= MAX_OBLIGORS:
-        raise InputError(f"n is {n:,}, but the sample must hold 2 to {MAX_OBLIGORS:,} obligors.")
+        raise InputError(say("validation.sample_size_out_of_range", n=n, most=MAX_OBLIGORS))
     check_fraction("bad_rate", bad_rate)
     bads = math.floor(n * bad_rate + 0.5)
     if not 0 < bads < n:
         raise UndefinedError(
-            f"A bad_rate of {bad_rate:g} among {n:,} obligors gives {bads:,} bads, and K-S needs "
-            "both goods and bads. Use a larger sample."
+            say("validation.needs_goods_and_bads", bad_rate=bad_rate, n=n, bads=bads)
         )
     return bads
 
 
 def _check_settings(type2: float, runs: int, seed: int) -> None:
     if not 0 < type2 <= MAX_TYPE2:
-        raise InputError(
-            f"type2 is {type2:g}, but it must be above 0 and at most {MAX_TYPE2}. Write 30% as 0.3."
-        )
-    if not MIN_RUNS <= runs <= MAX_RUNS:
-        raise InputError(f"runs is {runs:,}, but it must be from {MIN_RUNS} to {MAX_RUNS:,}.")
+        raise InputError(say("validation.type2_out_of_range", type2=type2, most=MAX_TYPE2))
+    check_between("runs", runs, MIN_RUNS, MAX_RUNS)
     if seed < 0:
-        raise InputError(f"seed is {seed}, but it must be a whole number from 0 up.")
+        raise InputError(say("validation.negative_seed", seed=seed))

@@ -7,6 +7,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.checks import check_finite, same_length, shares_of
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.bands import band_ends
 
 FLOOR = 0.0001
@@ -56,11 +57,10 @@ def population_shift(base: Floats, current: Floats, floor: float | None = FLOOR)
     floored = (before == 0) != (after == 0)
     if floor is None and floored.any():
         raise UndefinedError(
-            f"Grade {np.argmax(floored) + 1} is empty in one sample only, so PSI is "
-            f"infinite. Give a floor for its share, such as {FLOOR}, or merge it with a neighbour."
+            say("validation.psi_infinite", grade=np.argmax(floored) + 1, floor=FLOOR)
         )
     if floor is not None and not 0 < floor <= _MAX_FLOOR:
-        raise InputError(f"floor is {floor:g}, but it must be above 0 and at most {_MAX_FLOOR}.")
+        raise InputError(say("validation.floor_out_of_range", floor=floor, most=_MAX_FLOOR))
     b, c = (np.where(shares == 0, floor or FLOOR, shares) for shares in (before, after))
     return Shift(before, after, (c - b) * (np.log(c) - np.log(b)), floored)
 
@@ -70,7 +70,7 @@ def count_in_bands(base: Floats, current: Floats, bins: int | None = None) -> Ba
     for name, sample in (("base", base), ("current", current)):
         check_finite(name, sample)
         if len(sample) == 0:
-            raise UndefinedError(f"{name} holds no obligors. Give its grades or scores.")
+            raise UndefinedError(say("validation.empty_sample", name=name))
     samples = np.sort(base), np.sort(current)
     levels = np.unique(np.concatenate(samples))
     ends = band_ends(np.ones(len(levels)), bins)
@@ -79,9 +79,7 @@ def count_in_bands(base: Floats, current: Floats, bins: int | None = None) -> Ba
         tops = base_levels[band_ends(sizes.astype(np.float64), bins or len(ends))]
         ends = np.append(np.searchsorted(levels, tops[:-1]), len(levels) - 1)
         if len(ends) == 1:
-            raise UndefinedError(
-                "base holds a single value, so it cannot be cut into bands. Check that it is the right sample."
-            )
+            raise UndefinedError(say("validation.base_single_value"))
     in_base, in_current = (
         np.diff(np.searchsorted(sample, levels[ends], "right"), prepend=0.0) for sample in samples
     )

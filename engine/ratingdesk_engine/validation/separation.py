@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.bands import band_ends, sum_in_bands
 from ratingdesk_engine.validation.psi import FLOOR, population_shift
 from ratingdesk_engine.validation.tally import ScoreTally
@@ -28,10 +29,7 @@ class Divergence:
 def mean_difference(tally: ScoreTally) -> float:
     """(mean of bads − mean of goods)/pooled sample standard deviation (Park & Hong, eq. 1.1)."""
     if np.count_nonzero(tally.goods) == np.count_nonzero(tally.bads) == 1:
-        raise UndefinedError(
-            "The score does not vary among the goods or among the bads, so there is no standard "
-            "deviation to measure the mean difference in."
-        )
+        raise UndefinedError(say("validation.score_does_not_vary"))
     score = tally.score / np.abs(tally.score).max()  # squares of any unit stay in range
     good_mean = np.average(score, weights=tally.goods)
     bad_mean = np.average(score, weights=tally.bads)

@@ -8,6 +8,7 @@ from scipy.special import bdtr, ndtri
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.checks import check_outcomes, check_probabilities, same_length
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 
 COLOURS = ("Green", "Yellow", "Orange", "Red")
@@ -40,20 +41,16 @@ def traffic_lights(pds: Floats, defaults: Floats, obligors: Floats) -> TrafficLi
     check_outcomes(defaults, obligors)
     variances = obligors * pds * (1 - pds)
     if len(pds) == 0 or (variances == 0).any():
-        raise UndefinedError(
-            "Traffic lights need obligors and a PD above 0 and below 1 in every year. "
-            "Use the binomial test for this grade."
-        )
+        raise UndefinedError(say("validation.lights_need_every_year"))
     standardised = (defaults - obligors * pds) / np.sqrt(variances)
     colours = np.searchsorted(ndtri(np.cumsum(_CHANCES[:-1])), standardised - _ROUNDING)
     counts = np.bincount(colours, minlength=len(COLOURS))
-    years = "1 year" if len(pds) == 1 else f"{len(pds)} years"
     test = HypothesisTest(
         "Traffic lights",
-        "The PD is not too low in any year",
+        say("validation.null.pd_not_too_low_in_any_year"),
         float(counts @ [1000, 100, 10, 1]),
         _no_better_than(counts),
-        f"multinomial, one-sided, {years}",
+        say("validation.basis.traffic_lights", years=len(pds)),
     )
     return TrafficLights(colours, test, _no_better_than(np.array([0, 0, 0, len(pds)])))
 

@@ -158,8 +158,8 @@ def auroc_compare(
     """
     first, second = Ranking(score, riskier), Ranking(second_score, second_riskier or riskier)
     found = compare_aurocs(first.risk, second.risk, defaults, obligors)
-    notes = [f"First {remark}" for remark in first.remarks_on(found.first)]
-    notes += [f"Second {remark}" for remark in second.remarks_on(found.second, "second_riskier")]
+    notes = first.remarks_on(found.first, "First AUROC")
+    notes += second.remarks_on(found.second, "Second AUROC", "second_riskier")
     return _comparison(("First AUROC", "Second AUROC"), found, confidence, notes)
 
 

@@ -9,6 +9,7 @@ from ratingdesk_engine.defaults.long_run import (
     Dependence,
     most_prudent_pds_over_years,
 )
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.binomial import binomial_test, critical_defaults, jeffreys_test
 from ratingdesk_udfs.arguments import (
     PROBABILITY,
@@ -222,17 +223,24 @@ def calib_pluto_tasche(
     )
     figures = zip(found.pooled_obligors, found.pooled_defaults, found.upper, strict=True)
     rows = [[*count_cells(part, False), *row] for part, row in zip(parts, figures, strict=True)]
-    notes = [
-        f"One-sided bounds at {100 * confidence:.10g}% confidence, with asset correlation {rho:g}."
-    ]
+    notes = [say("validation_functions.bounds_basis", percent=100 * confidence, rho=rho)]
     if periods > 1:
         notes.append(
-            f"Upper is a one-year PD, from the defaults of {periods} years with autocorrelation "
-            f"{autocorrelation:g}. Default rate covers all those years."
+            say(
+                "validation_functions.bounds_over_years",
+                years=periods,
+                autocorrelation=autocorrelation,
+            )
         )
     if in_default:
-        notes.append(f"{worst.obligors:,.0f} in grade {worst.grade} left out: already in default.")
+        notes.append(
+            say(
+                "validation_functions.default_grade_left_out",
+                obligors=worst.obligors,
+                grade=worst.grade,
+            )
+        )
     if (np.diff(found.upper) < 0).any():
-        notes.append("A better grade has the higher bound, as its defaults contradict the ranking.")
+        notes.append(say("validation_functions.bounds_contradict_ranking"))
     header = [*count_header(False, False), "Pooled obligors", "Pooled defaults", "Upper"]
     return Table(header, rows, notes)

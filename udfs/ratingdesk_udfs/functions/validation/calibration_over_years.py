@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.normal_test import forecast_error_spread, normal_test
 from ratingdesk_engine.validation.traffic_lights import COLOURS, traffic_lights
 from ratingdesk_udfs.arguments import (
@@ -144,7 +145,7 @@ def calib_traffic_lights(
         rows.append([grade, *map(colours.get, listed), *outcome_cells(found.test, confidence)])
         if not replace(found.test, p_value=found.smallest_p_value).rejects(confidence):
             powerless.append(str(grade))
-    note = f"Too few years to fail at this confidence, even if all are red: {', '.join(powerless)}."
+    note = say("validation_functions.too_few_years_to_fail", grades=", ".join(powerless))
     return Table(("Grade", *listed, *TEST_COLUMNS), rows, [note] if powerless else [])
 
 
@@ -159,7 +160,6 @@ def _histories(
             histories[part.grade].append(part)
     if not any(histories.values()):
         raise InputError(
-            "No obligor lies between first_year and last_year. "
-            f"Choose them from {parts[0].year} to {parts[-1].year}, the earlier first."
+            say("validation_functions.empty_window", first=parts[0].year, last=parts[-1].year)
         )
     return {grade: history for grade, history in histories.items() if history}

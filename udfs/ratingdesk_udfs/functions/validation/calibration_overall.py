@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.brier import brier_score, spiegelhalter_test
 from ratingdesk_engine.validation.grade_counts import count_by_group
 from ratingdesk_engine.validation.hosmer_lemeshow import FEW_EXPECTED, hosmer_lemeshow, pd_bands
@@ -52,13 +53,15 @@ def calib_hosmer_lemeshow(
         | Hosmer-Lemeshow | 7.6199    | 0.1065  | Pass    | Every PD is right | chi-square, 4 degrees of freedom... |
     """
     if grades is not None and bins is not None:
-        raise InputError("grades and bins both set the groups. Give only one of them.")
+        raise InputError(say("validation_functions.grades_and_bins"))
     keys = pd_bands(pds, obligors, bins) if grades is None else grades.codes
     groups = count_by_group(keys, defaults, obligors, pds)
     fit = hosmer_lemeshow(groups.pds, groups.defaults, groups.obligors, in_sample)
-    note = (
-        f"Fewer than {FEW_EXPECTED} defaults are expected in {fit.thin_groups} of the {fit.groups} "
-        "groups, so the p-value is rough."
+    note = say(
+        "validation_functions.thin_groups",
+        fewest=FEW_EXPECTED,
+        thin=fit.thin_groups,
+        groups=fit.groups,
     )
     return outcome_table([fit.test], confidence, [note] if fit.thin_groups else [])
 

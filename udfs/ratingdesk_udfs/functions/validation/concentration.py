@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation import concentration as engine
 from ratingdesk_engine.validation.psi import FLOOR, population_shift
 from ratingdesk_udfs.arguments import Confidence, GradesArgument, Obligors, ScaleArgument
@@ -75,13 +76,12 @@ def _outcome(change: engine.ConcentrationChange | CellError, confidence: float) 
     statistic, p_value, verdict, null, basis = outcome_cells(change.test, confidence)
     if not replace(change.test, p_value=change.smallest_p_value).rejects(confidence):
         verdict = "Cannot fail"
-        basis += (
-            f". Against this base no sample gets a p-value below {change.smallest_p_value:.3f}, "
-            "so judge by the index itself."
+        basis = say(
+            "validation_functions.basis.cannot_fail", basis=basis, p_value=change.smallest_p_value
         )
     elif change.past_peak and not change.test.rejects(confidence):
         verdict = "Inconclusive"
-        basis += ". A less concentrated sample could fail, so judge by the index itself."
+        basis = say("validation_functions.basis.inconclusive", basis=basis)
     return [statistic, p_value, verdict, null, basis]
 
 
@@ -120,8 +120,12 @@ def stability_by_year(
     base_year = min(by_year) if base_year is None else base_year
     if base_year not in by_year:
         raise InputError(
-            f"base_year is {base_year}, which has no obligors. Choose a year of the data, from "
-            f"{min(by_year)} to {max(by_year)}."
+            say(
+                "validation_functions.empty_base_year",
+                base_year=base_year,
+                first=min(by_year),
+                last=max(by_year),
+            )
         )
     base, rows, floored = by_year[base_year], [], []
     for year, sizes in by_year.items():
@@ -135,7 +139,7 @@ def stability_by_year(
             rows.append([year, sizes.sum(), shift.index, shift.verdict, *figures, *outcome])
         if shift.floored.any() or (step and step.floored.any()):
             floored.append(str(year))
-    note = f"A share of {floor:g} stands in for an empty grade in the PSI of {', '.join(floored)}."
+    note = say("validation_functions.floor_in_years", floor=floor, years=", ".join(floored))
     header = ("Year", "Obligors", "PSI", "Shift", "PSI on year before", "Herfindahl", *TEST_COLUMNS)
     return Table(header, rows, [note] if floored else [])
 

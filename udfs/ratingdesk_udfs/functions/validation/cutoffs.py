@@ -5,6 +5,7 @@ from typing import Annotated
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation import cutoff
 from ratingdesk_engine.validation.curves import POINTS
 from ratingdesk_udfs.arguments import (
@@ -108,13 +109,15 @@ def cutoff_table(
 
 def _read_cutoffs(cutoffs: Column, score: Scores) -> Floats:
     if len(cutoffs) > _MAX_CUTOFFS:
-        raise InputError(f"cutoffs has {len(cutoffs):,} cells; the limit is {_MAX_CUTOFFS:,}.")
+        raise InputError(
+            say("validation_functions.too_many_cutoffs", cells=len(cutoffs), most=_MAX_CUTOFFS)
+        )
     if score.grades is None:
         return read_alone(cutoffs, NumberColumn())[0]
     scale = listed_scale(Column("score", list(score.grades)))
     ranks = read_alone(cutoffs, ScoreColumn(), scale)[0].values
     if ranks.max() > len(score.grades):
-        raise InputError("cutoffs holds the default grade, which score does not. Leave it out.")
+        raise InputError(say("validation_functions.cutoff_is_default_grade"))
     return ranks
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.auroc import auroc_of
 from ratingdesk_engine.validation.delong import auroc_interval, auroc_standard_error
 from ratingdesk_engine.validation.joseph import joseph_step
@@ -22,7 +23,6 @@ from ratingdesk_udfs.errors import CellError, attempt, undefined
 from ratingdesk_udfs.functions.validation.inputs import Bins, NeededYears, Ranking, needed
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
 
 _MEASURES = ("K-S", "Verdict", "AUROC", "Lower", "Upper", "Accuracy ratio")
 
@@ -68,29 +68,28 @@ def discrimination(
     tally = ranking.tally(defaults, obligors)
     ks, word, area, lower, upper, ratio = _measures(tally, confidence)
     found = divergence(tally, bins)
-    interval = f"DeLong, two-sided, {100 * confidence:.10g}% confidence"
-    unit = "pooled standard deviations" + (" of the ratings' ranks" if score.grades else "")
-    information = _banding(found.bands, found.without_goods + found.without_bads, "goods or bads")
+    interval = say("validation_functions.remark.interval", percent=100 * confidence)
+    case = "in_deviations_of_ranks" if score.grades else "in_deviations"
+    unit = say(f"validation_functions.remark.{case}")
+    direction = say(f"validation_functions.remark.{riskier}_is_riskier")
+    information = _banding(found.bands, found.without_goods + found.without_bads, "one_outcome")
+    entropy = _banding(found.bands, found.without_goods, "no_goods")
     rows: list[tuple[str, Any, str]] = [
         ("Obligors", tally.goods.sum() + tally.bads.sum(), ""),
         ("Defaults", tally.bads.sum(), ""),
-        ("Mean difference", attempt(mean_difference, tally), f"In {unit}"),
-        ("K-S", ks, f"{word} on Joseph's scale"),
-        ("AUROC", area, "".join(ranking.remarks_on(area)) or f"A {riskier} score is riskier"),
+        ("Mean difference", attempt(mean_difference, tally), unit),
+        ("K-S", ks, say("validation_functions.remark.joseph", verdict=word)),
+        ("AUROC", area, next(iter(ranking.remarks_on(area)), direction)),
         ("AUROC standard error", attempt(auroc_standard_error, tally), "DeLong"),
         ("AUROC lower", lower, interval),
         ("AUROC upper", upper, interval),
         ("Accuracy ratio", ratio, "2·AUROC − 1"),
         ("Information value", found.information_value, information),
-        (
-            "Kullback-Leibler",
-            found.kullback_leibler,
-            _banding(found.bands, found.without_goods, "goods"),
-        ),
+        ("Kullback-Leibler", found.kullback_leibler, entropy),
         (
             "Non-defaults safer than the median default",
             goods_safer_than_median_bad(tally),
-            "1 − PH; ties count half",
+            say("validation_functions.remark.ties_count_half"),
         ),
     ]
     return Table(
@@ -99,11 +98,9 @@ def discrimination(
     )
 
 
-def _banding(bands: int, floored: int, missing: str) -> str:
-    extent = counted(bands, "band")
-    if not floored:
-        return f"Over {extent}"
-    return f"Over {extent}; a share of {FLOOR} stands in for the {floored} without {missing}"
+def _banding(bands: int, floored: int, lack: str) -> str:
+    case = f"bands_with_{lack}" if floored else "bands"
+    return say(f"validation_functions.remark.{case}", bands=bands, floor=FLOOR, floored=floored)
 
 
 @worksheet_function(Category.DISCRIMINATION)
@@ -150,7 +147,7 @@ def discrimination_by_year(
     rows = [*by_year, _mean_row(by_year), pooled]
     notes = [] if isinstance(pooled["AUROC"], CellError) else ranking.remarks_on(pooled["AUROC"])
     if left_out := [str(row["Year"]) for row in by_year if isinstance(row["K-S"], CellError)]:
-        notes.append(f"Left out of the mean, for want of goods or bads: {', '.join(left_out)}.")
+        notes.append(say("validation_functions.years_left_out_of_mean", years=", ".join(left_out)))
     return Table(header, [[row.get(heading) for heading in header] for row in rows], notes)
 
 
@@ -170,7 +167,7 @@ def _mean_row(by_year: list[dict[str, Any]]) -> dict[str, Any]:
     defined = [row for row in by_year if not isinstance(row["K-S"], CellError)]
     averaged = ("K-S", "AUROC", "Accuracy ratio")
     if not defined:
-        reason = undefined("No year has both goods and bads, so there is nothing to average.")
+        reason = undefined(say("validation_functions.nothing_to_average"))
         return {"Year": "Mean"} | dict.fromkeys((*averaged, "Verdict"), reason)
     means = {name: float(np.mean([row[name] for row in defined])) for name in averaged}
     return {"Year": "Mean", "Verdict": joseph_step(means["K-S"])[0]} | means

@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn, Scores
 from ratingdesk_udfs.kinds.rows import Rows
 from ratingdesk_udfs.kinds.scalars import Number
@@ -75,26 +76,24 @@ def by_grade(rows: Rows, *, first_grade: Label | None = None, **columns: Floats)
     if stray.any():
         which, index = np.argwhere(stray)[0]
         raise InputError(
-            f"{list(columns)[which]}, cell {rows.position(index)} is blank, and a blank is not 0. "
-            "Enter 0 for a grade without obligors."
+            say(
+                "validation_functions.blank_is_not_zero",
+                name=list(columns)[which],
+                position=rows.position(index),
+            )
         )
     table = table[:, ~blank.all(axis=0)]
     if table.shape[1] > _MAX_ROWS:
         raise InputError(
-            f"There are {table.shape[1]:,} rows, but counts by grade are expected, at most "
-            f"{_MAX_ROWS:,}. For obligor rows use PSI_SAMPLES or STABILITY_BY_YEAR."
+            say("validation_functions.too_many_grade_rows", rows=table.shape[1], most=_MAX_ROWS)
         )
     if not (labelled and is_rating(first_grade, None)) and _starts_with_periods(table):
-        tops = " and ".join(f"{top:.0f}" for top in table[:, 0])
+        tops = listed(f"{top:.0f}" for top in table[:, 0])
         raise InputError(
-            f"The first cell of {' and of '.join(columns)} ({tops}) could be a year or a date. If it "
-            "is a heading, leave it out of the range; if it is a grade, give shares instead of counts."
+            say("validation_functions.could_be_heading", names=listed(columns), cells=tops)
         )
     if not labelled and all(map(_ends_in_its_total, table)):
-        raise InputError(
-            f"The last cell of {' and of '.join(columns)} is the sum of the others. If it is a "
-            "total, leave it out of the range; if it is a grade, give shares instead of counts."
-        )
+        raise InputError(say("validation_functions.could_be_total", names=listed(columns)))
     return list(table)
 
 
@@ -122,13 +121,12 @@ def on_one_scale(base: Scores, current: Scores, choice: ScaleChoice) -> tuple[Sc
     if base.grades is None and current.grades is None:
         return base, current
     if base.grades is None or current.grades is None:
-        raise InputError(
-            "One sample holds ratings and the other numbers. Use one kind in both, or give a scale."
-        )
+        raise InputError(say("validation_functions.ratings_and_numbers"))
     if isinstance(choice, Scale):
         grades = max(base.grades, current.grades, key=len)  # one may add the default grade
         return Scores(base.values, grades), Scores(current.values, grades)
-    scale = scale_for([Column("base and current", [*base.grades, *current.grades])], choice)
+    both = Column(listed(("base", "current")), [*base.grades, *current.grades])
+    scale = scale_for([both], choice)
 
     def ranked(sample: Scores) -> Scores:
         ranks = np.array([scale.code(grade) + 1.0 for grade in sample.grades or ()])

@@ -7,6 +7,7 @@ from typing import Any
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.grade_counts import count_by_group
 from ratingdesk_udfs.reading.scales import Grades, Label
 
@@ -42,8 +43,7 @@ def grade_years(
     counts = count_by_group(keys, defaults, obligors, pds)
     if len(counts.keys) > _MAX_ROWS:
         raise InputError(
-            f"There are {len(counts.keys):,} pairs of year and grade; the limit is {_MAX_ROWS:,}. "
-            "Check the ranges given as grades and years."
+            say("validation_functions.too_many_grade_years", pairs=len(counts.keys), most=_MAX_ROWS)
         )
     figures = zip(counts.pds, counts.obligors, counts.defaults, strict=True)
     return [

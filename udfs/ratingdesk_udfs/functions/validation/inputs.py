@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.bands import MAX_BINS
 from ratingdesk_engine.validation.default_count import MAX_RHO
 from ratingdesk_engine.validation.tally import ScoreTally, tally_by_score
@@ -69,13 +70,15 @@ class Ranking:
         """The score or rating as the user wrote it."""
         return self.score.label(risk if self.riskier == "high" else -risk)
 
-    def remarks_on(self, auroc: float, argument: str = "riskier") -> list[str]:
+    def remarks_on(
+        self, auroc: float, measure: str = "AUROC", argument: str = "riskier"
+    ) -> list[str]:
+        """A warning if the AUROC, which is headed `measure`, shows an inverted score."""
         if auroc >= 0.5:
             return []
         other = "low" if self.riskier == "high" else "high"
         return [
-            f"AUROC is below 0.5: the defaults have {other} scores. If a {other} score is "
-            f'meant to be risky, set {argument} to "{other}"; if not, the model is inverted.'
+            say(f"validation_functions.defaults_score.{other}", measure=measure, argument=argument)
         ]
 
 
@@ -88,8 +91,5 @@ def read_alone(column: Column, kind: ColumnKind, scale: ScaleChoice = None) -> t
 def needed(years: Ints | None) -> Ints:
     """Refuse omitted years. They follow the optional obligors, so a signature cannot require them."""
     if years is None:
-        raise InputError(
-            "years is missing. Give the year of each row after obligors; for obligor rows, leave "
-            "obligors empty between two commas."
-        )
+        raise InputError(say("validation_functions.years_missing"))
     return years

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.curves import POINTS, from_safest, thinned
 from ratingdesk_engine.validation.joseph import (
     joseph_step,
@@ -94,7 +95,9 @@ def ks_table(
         "Gap",
         "Widest",
     )
-    note = f"{len(whole.score):,} scores thinned to {len(curve.score):,}; the widest gap is exact."
+    note = say(
+        "validation_functions.scores_thinned", scores=len(whole.score), kept=len(curve.score)
+    )
     return Table(header, list(rows), [] if curve is whole else [note])
 
 

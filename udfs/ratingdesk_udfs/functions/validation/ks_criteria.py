@@ -5,6 +5,7 @@ import math
 from typing import Annotated, Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.threads import map_in_threads
 from ratingdesk_engine.validation.joseph import joseph_step
 from ratingdesk_engine.validation.ks import ks_of
@@ -116,8 +117,12 @@ def ks_critical_table(
     count = len(sizes) * len(rates) * len(_PAPER_TYPE2)
     if count * runs > _MAX_TABLE_RUNS:
         raise InputError(
-            f"The table would have {count:,} rows; at {runs:,} runs the limit is "
-            f"{_MAX_TABLE_RUNS // runs:,}. List fewer sizes or bad rates, or use fewer runs."
+            say(
+                "validation_functions.table_too_large",
+                rows=count,
+                runs=runs,
+                most=_MAX_TABLE_RUNS // runs,
+            )
         )
 
     def row(case: tuple[int, float, float]) -> list[Any]:
@@ -168,10 +173,13 @@ def ks_test(
     if isinstance(smallest, CellError):
         basis = smallest.message
     else:
-        basis = f"Park & Hong; {10 * math.ceil(round(10 * smallest, 1))}% in their steps of 10%"
+        basis = say(
+            "validation_functions.basis.smallest_type2",
+            percent=10 * math.ceil(round(10 * smallest, 1)),
+        )
     rows = [
         _judged("Classical K-S", classical_ks_test(*sample, confidence), confidence),
-        ["Joseph", start, ks, "", word, "", "normal scores with equal spread; a scale, not a test"],
+        ["Joseph", start, ks, "", word, "", say("validation_functions.basis.joseph")],
         _judged("Park & Hong", strict, confidence),
         ["Smallest passing type II error", "", smallest, "", "", "", basis],
     ]

@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.psi import FLOOR, count_in_bands, population_shift
 from ratingdesk_udfs.arguments import Groups, ScaleArgument
 from ratingdesk_udfs.functions.validation.distributions import (
@@ -146,14 +147,11 @@ def psi_samples(
     )
     if blanks == "bin":
         return _contributions([*labels, "Missing"], in_base, in_current, floor)
-    note = f"Blank cells left out: {base_blanks:,} of base and {current_blanks:,} of current."
+    note = say("validation_functions.blanks_left_out", base=base_blanks, current=current_blanks)
     notes = [note] if base_blanks or current_blanks else []
     binned = population_shift(in_base, in_current, floor)
     if binned.verdict != population_shift(counts.base, counts.current, floor).verdict:
-        notes.append(
-            f"If the blank cells are obligors without a value, PSI is {binned.index:.3f}. Set blanks "
-            'to "bin" to count them in a band of their own.'
-        )
+        notes.append(say("validation_functions.blanks_change_psi", psi=binned.index))
     return _contributions(labels, counts.base, counts.current, floor, notes)
 
 
@@ -165,7 +163,7 @@ def _contributions(
     labels: Sequence[Label], base: Floats, current: Floats, floor: float, notes: Sequence[str] = ()
 ) -> Table:
     shift = population_shift(base, current, floor)
-    rule = f"Empty in one sample: a share of {floor:g} stands in"
+    rule = say("validation_functions.remark.floored", floor=floor)
     remarks = [rule if floored else "" for floored in shift.floored]
     columns = labels, base, current, shift.base, shift.current, shift.contributions, remarks
     total = TOTAL, base.sum(), current.sum(), 1.0, 1.0, shift.index, shift.verdict
