@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
-from ratingdesk_engine.grading.building import Build, Plan, Sample, learn_logit, learn_network
+from ratingdesk_engine.grading.building import (
+    Build,
+    Plan,
+    TrainingFirms,
+    learn_logit,
+    learn_network,
+)
 from ratingdesk_engine.grading.logit import fit_signed_logit
 from ratingdesk_engine.grading.models import Scorer
 from ratingdesk_engine.grading.sample import Ratios
@@ -119,15 +125,17 @@ def screen(ratios: Ratios, defaults: Floats, plan: Plan) -> tuple[ScreenedRatio,
     return screen_ratios(ratios, defaults, plan.signs, plan.screening, plan.preparation)
 
 
-def finish(name: str, learnt: Learnt, sample: Sample) -> CandidateBuild:
+def finish(name: str, learnt: Learnt, training: TrainingFirms) -> CandidateBuild:
     """Grade a candidate on the training firms, and measure it on them and on the held-out ones."""
-    model = sample.graded(learnt.scorer, faithful=True)
-    return CandidateBuild(model, {name: sample.assess(model)}, sample.threshold, **learnt.record)
+    model = training.graded(learnt.scorer, faithful=True)
+    return CandidateBuild(
+        model, {name: training.assess(model)}, training.threshold, **learnt.record
+    )
 
 
 def build_candidate(
     name: str, ratios: Ratios, defaults: Floats, recipe: Recipe, apart: Bools | None = None
 ) -> CandidateBuild:
     """One of the `PARTS` from start to finish, with the plan's share of the firms held out."""
-    sample = Sample(ratios, defaults, recipe.plan, apart)
-    return finish(name, learn(name, sample.ratios, sample.defaults, recipe), sample)
+    training = TrainingFirms(ratios, defaults, recipe.plan, apart)
+    return finish(name, learn(name, training.ratios, training.defaults, recipe), training)

@@ -28,7 +28,7 @@ from ratingdesk_engine.development.candidates import (
 )
 from ratingdesk_engine.development.precision import Estimate, mean_over_folds
 from ratingdesk_engine.errors import NoSolutionError, RatingDeskError, UndefinedError
-from ratingdesk_engine.grading.building import Build, Sample, build_map
+from ratingdesk_engine.grading.building import Build, TrainingFirms, build_map
 from ratingdesk_engine.grading.sample import Ratios, check_flags, folds
 from ratingdesk_engine.grading.screening import ScreenedRatio
 from ratingdesk_engine.messages import say
@@ -80,10 +80,10 @@ def compare_candidates(
     progress: Callable[[str], None] = lambda step: None,
 ) -> Candidates:
     """Fit every candidate on the firms that are not `apart`, and cross-validate it on those."""
-    sample = Sample(ratios, defaults, recipe.plan, apart)
-    screening = screen(sample.ratios, sample.defaults, recipe.plan)
-    parts, failures = _learn_parts(sample.ratios, sample.defaults, recipe, screening)
-    builds: dict[str, Build] = {name: finish(name, each, sample) for name, each in parts.items()}
+    training = TrainingFirms(ratios, defaults, recipe.plan, apart)
+    screening = screen(training.ratios, training.defaults, recipe.plan)
+    parts, failures = _learn_parts(training.ratios, training.defaults, recipe, screening)
+    builds: dict[str, Build] = {name: finish(name, each, training) for name, each in parts.items()}
     try:
         builds[INTEGRATED] = build_map(ratios, defaults, recipe.plan, apart)
     except RatingDeskError as failure:
@@ -91,12 +91,12 @@ def compare_candidates(
     if not builds:
         raise NoSolutionError(say("grading.no_model_fitted", reason=next(iter(failures.values()))))
     progress(say("grading.comparing_candidates", folds=FOLDS))
-    compared, outcomes, fold = _deal(sample, recipe.plan.seed)
+    compared, outcomes, fold = _deal(training, recipe.plan.seed)
     scores = _out_of_fold(compared, outcomes, fold, recipe, set(builds))
     names = tuple(name for name in parts if name in scores)
     stacked = Ratios(names, np.array([scores[name] for name in names]), weights=compared.weights)
     try:
-        builds[STACK] = finish(STACK, _stack(stacked, outcomes, parts), sample)
+        builds[STACK] = finish(STACK, _stack(stacked, outcomes, parts), training)
         scores[STACK] = _stack_out_of_fold(stacked, outcomes, fold)
     except RatingDeskError as failure:
         failures[STACK] = failure.message
@@ -127,12 +127,12 @@ def _learn_parts(
     return parts, failures
 
 
-def _deal(sample: Sample, seed: int) -> tuple[Ratios, Floats, Ints]:
+def _deal(training: TrainingFirms, seed: int) -> tuple[Ratios, Floats, Ints]:
     """The rows to compare on, their flags and their folds."""
-    count = max(FOLDS, math.ceil(FOLDS * len(sample.defaults) / MOST_ROWS))
-    fold = folds(sample.defaults, count, np.random.default_rng([seed, 6]), sample.ratios.firms)
+    count = max(FOLDS, math.ceil(FOLDS * len(training.defaults) / MOST_ROWS))
+    fold = folds(training.defaults, count, np.random.default_rng([seed, 6]), training.ratios.firms)
     rows = fold < FOLDS
-    return sample.ratios.of_firms(rows), sample.defaults[rows], fold[rows]
+    return training.ratios.of_firms(rows), training.defaults[rows], fold[rows]
 
 
 def _out_of_fold(

@@ -105,19 +105,21 @@ class Build:
 
 def build_logit(ratios: Ratios, defaults: Floats, plan: Plan) -> Build:
     """A logit on the prepared ratios, graded and measured."""
-    sample = Sample(ratios, defaults, plan)
-    scorer, fit, steps = learn_logit(sample.ratios, sample.defaults, plan)
-    model = sample.graded(scorer)
-    return Build(model, {"Logit": sample.assess(model)}, sample.threshold, logit=fit, steps=steps)
+    training = TrainingFirms(ratios, defaults, plan)
+    scorer, fit, steps = learn_logit(training.ratios, training.defaults, plan)
+    model = training.graded(scorer)
+    return Build(
+        model, {"Logit": training.assess(model)}, training.threshold, logit=fit, steps=steps
+    )
 
 
 def build_network(ratios: Ratios, defaults: Floats, plan: Plan) -> Build:
     """A network on the prepared ratios, graded and measured."""
-    sample = Sample(ratios, defaults, plan)
-    scorer, fit, search = learn_network(sample.ratios, sample.defaults, plan)
-    model = sample.graded(scorer)
-    assessments = {"Network": sample.assess(model)}
-    return Build(model, assessments, sample.threshold, search=search, network=fit)
+    training = TrainingFirms(ratios, defaults, plan)
+    scorer, fit, search = learn_network(training.ratios, training.defaults, plan)
+    model = training.graded(scorer)
+    assessments = {"Network": training.assess(model)}
+    return Build(model, assessments, training.threshold, search=search, network=fit)
 
 
 def learn_logit(
@@ -143,23 +145,23 @@ def build_map(ratios: Ratios, defaults: Floats, plan: Plan, apart: Bools | None 
 
     The method is Shin & Hong's. `apart` marks the firms to hold out, in place of the plan's share.
     """
-    sample = Sample(ratios, defaults, replace(plan, master_scale=None), apart)
-    screening, kept = _screen(sample, plan)
+    training = TrainingFirms(ratios, defaults, replace(plan, master_scale=None), apart)
+    screening, kept = _screen(training, plan)
     preparation = learn_preparation(kept, plan.preparation)
     terms = preparation.terms(kept)
-    check_network(terms, sample.defaults, plan.network)
-    logit_fit, steps = select_logit(terms, sample.defaults, plan)
-    network_fit, search = _network(terms, sample.defaults, plan)
+    check_network(terms, training.defaults, plan.network)
+    logit_fit, steps = select_logit(terms, training.defaults, plan)
+    network_fit, search = _network(terms, training.defaults, plan)
     preparation = preparation.only_for({*logit_fit.logit.terms, *network_fit.network.terms})
-    logit = sample.graded(Prepared(preparation, logit_fit.logit))
-    network = sample.graded(Prepared(preparation, network_fit.network))
+    logit = training.graded(Prepared(preparation, logit_fit.logit))
+    network = training.graded(Prepared(preparation, network_fit.network))
     grades = logit.rate(kept).grades, network.rate(kept).grades
-    sizes = fitting_weights(kept.weights, sample.defaults)
+    sizes = fitting_weights(kept.weights, training.defaults)
     integration = integrate(
         *grades,
-        sample.defaults,
+        training.defaults,
         plan.shares,
-        sample.shift,
+        training.shift,
         sizes,
         monotone=bool(plan.binding_signs),
     )
@@ -167,14 +169,14 @@ def build_map(ratios: Ratios, defaults: Floats, plan: Plan, apart: Bools | None 
     models: dict[str, Model] = {"Logit": logit, "Network": network, "Integrated": model}
     return Build(
         model,
-        {name: sample.assess(each) for name, each in models.items()},
-        sample.threshold,
+        {name: training.assess(each) for name, each in models.items()},
+        training.threshold,
         screening,
         logit_fit,
         steps,
         search,
         network_fit,
-        integration.count_pairs(*grades, sample.defaults),
+        integration.count_pairs(*grades, training.defaults),
     )
 
 
@@ -183,12 +185,12 @@ def build_pairs(logit_grades: Ints, network_grades: Ints, defaults: Floats, plan
     grades = np.array([logit_grades, network_grades])
     if not ((grades >= 1) & (grades <= MAX_GRADES)).all():
         raise InputError(say("grading.pair_grades_out_of_range", most=MAX_GRADES))
-    sample = Sample(Ratios(GRADE_NAMES, grades.astype(np.float64)), defaults, plan)
-    first, second = sample.ratios.values.astype(np.int64)
-    integration = integrate(first, second, sample.defaults, plan.shares, sample.shift)
+    training = TrainingFirms(Ratios(GRADE_NAMES, grades.astype(np.float64)), defaults, plan)
+    first, second = training.ratios.values.astype(np.int64)
+    integration = integrate(first, second, training.defaults, plan.shares, training.shift)
     model = PairModel(replace(integration, shape=(int(grades[0].max()), int(grades[1].max()))))
-    pairs = model.integration.count_pairs(first, second, sample.defaults)
-    return Build(model, {"Integrated": sample.assess(model)}, sample.threshold, pairs=pairs)
+    pairs = model.integration.count_pairs(first, second, training.defaults)
+    return Build(model, {"Integrated": training.assess(model)}, training.threshold, pairs=pairs)
 
 
 def typed_logit(logit: Logit) -> SingleModel:
@@ -199,7 +201,7 @@ def typed_logit(logit: Logit) -> SingleModel:
     return SingleModel(Prepared(replace(preparation, rules=rules), logit), 0.0, None)
 
 
-class Sample:
+class TrainingFirms:
     """The training firms, with the held-out ones set aside for `assess`."""
 
     def __init__(
@@ -239,14 +241,14 @@ class Sample:
         return Assessment(on(self.ratios, self.defaults), tested)
 
 
-def _screen(sample: Sample, plan: Plan) -> tuple[tuple[ScreenedRatio, ...], Ratios]:
+def _screen(training: TrainingFirms, plan: Plan) -> tuple[tuple[ScreenedRatio, ...], Ratios]:
     screening = screen_ratios(
-        sample.ratios, sample.defaults, plan.signs, plan.screening, plan.preparation
+        training.ratios, training.defaults, plan.signs, plan.screening, plan.preparation
     )
     kept = [ratio.name for ratio in screening if ratio.kept]
     if not kept:
         raise NoSolutionError(say("grading.none_passes_screening"))
-    return screening, sample.ratios.named(kept)
+    return screening, training.ratios.named(kept)
 
 
 def select_logit(terms: Ratios, defaults: Floats, plan: Plan) -> tuple[LogitFit, tuple[Step, ...]]:
