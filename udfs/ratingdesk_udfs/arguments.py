@@ -54,7 +54,7 @@ Riskier = Annotated[
 ]
 Confidence = Annotated[
     float,
-    Number(at_least=0.5, below=1, decimal=True, advice="For a test at the 5% level, enter 0.95."),
+    Number(at_least=0.5, below=1, decimal=True, advice="cells.confidence_advice"),
     "The confidence level, as a decimal.",
 ]
 Seed = Annotated[

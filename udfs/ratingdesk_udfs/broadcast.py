@@ -5,10 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.threads import map_in_threads
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.kinds.scalars import ScalarKind
-from ratingdesk_udfs.reading.ranges import Grid, UnreadableCell, as_grid, read_cell, transposed
+from ratingdesk_udfs.reading.ranges import (
+    Grid,
+    UnreadableCell,
+    as_grid,
+    listed_sizes,
+    located,
+    read_cell,
+    transposed,
+)
 from ratingdesk_udfs.reading.values import is_blank, is_wording
 from ratingdesk_udfs.registry import WorksheetFunction
 from ratingdesk_udfs.tables import plain
@@ -68,13 +77,13 @@ class ScalarRange:
         inside = row < len(self.grid) and column < len(self.grid[0])
         cell = self.grid[row][column] if inside else None
         if width == 1:
-            place = f"{self.name}, row {row + 1 + self.skipped}"
+            place = located("row", name=self.name, row=row + 1 + self.skipped)
         elif height == 1:
-            place = f"{self.name}, column {column + 1 + self.skipped}"
+            place = located("column", name=self.name, column=column + 1 + self.skipped)
         else:
-            place = f"{self.name}, row {row + 1}, column {column + 1}"
+            place = located("row_and_column", name=self.name, row=row + 1, column=column + 1)
         if is_blank(cell):
-            raise UndefinedError(f"{place} is blank, and a blank is not 0. Fill it in.")
+            raise UndefinedError(say("cells.blank", place=place))
         return read_cell(place, cell, self.kind.parse)
 
 
@@ -83,9 +92,8 @@ def _extent(ranges: list[ScalarRange], axis: int) -> int:
     spanning = [each for each in ranges if each.selected[axis] > 1]
     filled = [len(each.grid[0]) if axis else len(each.grid) for each in spanning]
     if len({each.selected[axis] for each in spanning}) > 1 and len(set(filled)) > 1:
-        sizes = ", ".join(f"{each.name} has {each.selected[axis]:,}" for each in spanning)
-        what = "columns" if axis else "rows"
-        raise InputError(f"The ranges differ in {what}: {sizes}. Select the same {what} for each.")
+        sizes = listed_sizes({each.name: each.selected[axis] for each in spanning})
+        raise InputError(say("cells.columns_differ" if axis else "cells.rows_differ", sizes=sizes))
     return max(filled, default=1)
 
 
@@ -119,15 +127,16 @@ def broadcast(
     height, width = _extent(ranges, 0), _extent(ranges, 1)
     if height * width > (limit := _most_results(function, data_rows)):
         raise InputError(
-            f"The cells given as {' and '.join(each.name for each in ranges)} ask for "
-            f"{height * width:,} results; the limit for this formula is {limit:,}. Check their "
-            f"place in {function.signature}, or use several formulas."
+            say(
+                "cells.too_many_results",
+                names=listed((each.name for each in ranges), len(ranges)),
+                results=height * width,
+                limit=limit,
+                signature=function.signature,
+            )
         )
     if function.columns and min(height, width) > 1:
-        raise InputError(
-            f"{function.name} gives one row for each case, so it cannot fill a grid. "
-            "Lay out all its ranges as columns."
-        )
+        raise InputError(say("cells.cannot_fill_grid", function=function.name))
 
     readers = [(each, each.numbers(height * width)) for each in ranges]
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ratingdesk_engine.errors import InputError, RatingDeskError
+from ratingdesk_engine.messages import language, say
 from ratingdesk_udfs.broadcast import ScalarRange, broadcast, stacked
 from ratingdesk_udfs.cache import cached
 from ratingdesk_udfs.errors import NAME, NUM, VALUE, CellError, as_cell_error
@@ -13,7 +14,14 @@ from ratingdesk_udfs.kinds.columns import ColumnKind
 from ratingdesk_udfs.kinds.rows import Columns, read_rows
 from ratingdesk_udfs.reading.dates import counts_from_1904
 from ratingdesk_udfs.reading.finding import SheetRows
-from ratingdesk_udfs.reading.ranges import Column, Grid, as_grid, read_cell, single_cell
+from ratingdesk_udfs.reading.ranges import (
+    Column,
+    Grid,
+    as_grid,
+    listed_sizes,
+    read_cell,
+    single_cell,
+)
 from ratingdesk_udfs.reading.values import is_blank, suggestion
 from ratingdesk_udfs.registry import (
     Argument,
@@ -21,9 +29,15 @@ from ratingdesk_udfs.registry import (
     function_named,
     worksheet_functions,
 )
+from ratingdesk_udfs.remedies import host
 from ratingdesk_udfs.tables import Table, plain
 
 INTERNAL_FAULT = "This is a fault in ratingdesk, not in your data. Please report it"
+
+
+def internal_fault(detail: str) -> str:
+    """The message for a failure that no input should cause."""
+    return say("cells.internal_fault", detail=detail)
 
 
 def call(name: str, *args: Any, date1904: bool = False) -> Grid:
@@ -35,19 +49,20 @@ def call(name: str, *args: Any, date1904: bool = False) -> Grid:
     function = function_named(name.upper())
     if function is None:
         advice = suggestion(name, worksheet_functions())
-        return [[CellError(NAME, f"There is no function {name}. {advice}")]]
+        return [[CellError(NAME, say("cells.no_function", name=name, suggestion=advice))]]
     date_system = counts_from_1904.set(date1904)
     try:
         if function.cache:
-            return cached((function.name, args, date1904), partial(_grid, function, args))
+            inputs = function.name, args, date1904, language.get(), host.get()
+            return cached(inputs, partial(_grid, function, args))
         return _grid(function, args)
     except RatingDeskError as failure:
         return [[as_cell_error(failure)]]
     except MemoryError:
-        return [[CellError(NUM, f"{function.name} ran out of memory. Select less data.")]]
+        return [[CellError(NUM, say("cells.out_of_memory", function=function.name))]]
     except Exception as fault:
         detail = f"{type(fault).__name__} in {function.name}: {fault}"
-        return [[CellError(VALUE, f"{INTERNAL_FAULT}: {detail}")]]
+        return [[CellError(VALUE, internal_fault(detail))]]
     finally:
         counts_from_1904.reset(date_system)
 
@@ -85,8 +100,7 @@ def _headed(columns: Columns, args: Sequence[Any]) -> bool | None:
         return None
     lengths = {n: len(c) for n, (kind, c) in columns.items() if not (kind.repeats and len(c) == 1)}
     if len(set(lengths.values())) > 1:
-        sizes = ", ".join(f"{name} has {length:,}" for name, length in lengths.items())
-        raise InputError(f"The columns differ in length: {sizes}. Give the same rows for each.")
+        raise InputError(say("cells.lengths_differ", sizes=listed_sizes(lengths)))
     return False
 
 
@@ -95,7 +109,7 @@ def _sort_arguments(
 ) -> tuple[dict[str, Any], Columns, list[ScalarRange]]:
     """Finished values, columns still to be lined up, and ranges to be broadcast."""
     if len(args) > len(function.arguments):
-        raise InputError(f"There are too many arguments. Write {function.signature}.")
+        raise InputError(say("cells.too_many_arguments", signature=function.signature))
     values: dict[str, Any] = {}
     columns: Columns = {}
     ranges: list[ScalarRange] = []
@@ -116,7 +130,7 @@ def _sort_arguments(
         elif is_single:
             values[name] = read_cell(name, cell, kind.parse)
         elif function.returns_table:
-            raise InputError(f"{name} must be one cell, since {function.name} returns a table.")
+            raise InputError(say("cells.one_cell_only", name=name, function=function.name))
         else:
             ranges.append(ScalarRange.of(name, kind, raw))
     return values, columns, ranges
@@ -124,4 +138,6 @@ def _sort_arguments(
 
 def _check_optional(function: WorksheetFunction, argument: Argument) -> None:
     if argument.required:
-        raise InputError(f"{argument.name} is missing or blank. Write {function.signature}.")
+        raise InputError(
+            say("cells.missing_argument", name=argument.name, signature=function.signature)
+        )

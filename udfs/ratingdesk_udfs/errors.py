@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ratingdesk_engine.errors import NoSolutionError, RatingDeskError, UndefinedError
+from ratingdesk_engine.messages import say
 
 Result = TypeVar("Result")
 
@@ -42,6 +43,23 @@ class CellError:
 
     def __str__(self) -> str:
         return self.code
+
+
+class DeferredError(CellError):
+    """An error that is worded only when its reason is read: a constant, or one among very many."""
+
+    key: str
+    blanks: dict[str, object]
+
+    def __init__(self, code: str, key: str, /, **blanks: object) -> None:
+        vars(self).update(code=code, key=key, blanks=blanks)
+
+    @property
+    def message(self) -> str:
+        return say(self.key, **self.blanks)
+
+    def __hash__(self) -> int:
+        return hash((self.key, *self.blanks.values()))
 
 
 def undefined(reason: str) -> CellError:

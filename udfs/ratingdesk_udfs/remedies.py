@@ -23,7 +23,7 @@ class Host(StrEnum):
 host: ContextVar[Host] = ContextVar("host", default=Host.WORKBOOK)
 """Formulas keep the default in every host, since their only means are the cells they are given."""
 
-_KEYWORDS = {"force": "overwrite"}
+_KEYWORDS = {"force": "overwrite", "column": "columns", "unit": "units"}
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,11 @@ def _typed(text: str) -> str:
     """The text as a shell takes it whole."""
     is_plain = all(letter.isalnum() or letter in "_.:-" for letter in text)
     return text if is_plain else f'"{text}"'
+
+
+def outside_workbook(key: str, /, **remedies: Remedy) -> str:
+    """The sentence that offers a second way, beside changing the cells. A workbook has none."""
+    return "" if host.get() is Host.WORKBOOK else say(key, **remedies)
 
 
 def setting(name: str) -> Remedy:

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.messages import Message
+from ratingdesk_engine.messages import Message, say, sentences
 from ratingdesk_engine.significance import HypothesisTest
-from ratingdesk_udfs.errors import NUM, CellError
+from ratingdesk_udfs.errors import NUM, CellError, DeferredError
 from ratingdesk_udfs.reading.ranges import NOTE, Grid
-from ratingdesk_udfs.wording import counted
 
 TEST_COLUMNS = ("Statistic", "p-value", "Verdict", "Null hypothesis", "Basis")
-NOT_FINITE = CellError(NUM, "The result is not a finite number. Look for extreme input values.")
+NOT_FINITE = DeferredError(NUM, "cells.result_not_finite")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ class Table:
 
     def noting(self, left_out: int) -> "Table":
         """The table with a note on how many rows of its input were left out, if any were."""
-        note = f"{counted(left_out, 'row')} with a blank cell left out."
+        note = say("cells.rows_left_out", rows=left_out)
         return replace(self, notes=[*self.notes, note]) if left_out else self
 
     def grid(self) -> Grid:
@@ -38,7 +37,7 @@ class Table:
         rows = self.rows if self.header is None else [self.header, *self.rows]
         grid = [[plain(cell) for cell in row] for row in rows] or [[""]]
         if notes and self.notes_in_corner:
-            grid[0][0] = f"{grid[0][0]} ({' '.join(notes)})"
+            grid[0][0] = f"{grid[0][0]} ({sentences(*notes)})"
         elif self.header is not None:
             grid += [[NOTE + note] for note in notes]
         width = max(map(len, grid))
@@ -63,7 +62,7 @@ def outcome_cells(test: HypothesisTest | CellError, confidence: float) -> list[A
     """The cells under `TEST_COLUMNS`. A test that could not be run says why."""
     if isinstance(test, CellError):
         return [test, test, "Not testable", "", test.message]
-    basis = f"{test.basis}; {100 * confidence:.10g}% confidence"
+    basis = say("cells.basis", basis=test.basis, percent=100 * confidence)
     return [test.statistic, test.p_value, test.verdict(confidence), test.null, basis]
 
 

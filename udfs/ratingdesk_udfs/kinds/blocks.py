@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ratingdesk_udfs.kinds.scalars import ScalarKind
-from ratingdesk_udfs.reading.ranges import Grid, is_note, read_cell, refusal, transposed
+from ratingdesk_udfs.reading.ranges import (
+    Grid,
+    UnreadableCell,
+    is_note,
+    located,
+    read_cell,
+    refusal,
+    transposed,
+)
 from ratingdesk_udfs.reading.scales import LetterGrades, Scale, read_scale
 from ratingdesk_udfs.reading.values import as_text, is_blank, name_key, suggestion
 
@@ -61,17 +69,20 @@ class Settings(BlockKind):
             label, value = row[0], row[1] if len(row) > 1 else None
             if (is_blank(label) and is_blank(value)) or is_note(row):
                 continue
-            key = read_cell(f"{name}, row {number}", label, name_key)
+            place = located("row", name=name, row=number)
+            key = read_cell(place, label, name_key)
             if number == 1 and key in _SETTING_HEADINGS and key not in known:
                 continue
             if key not in known:
-                problem = f"is not a known name. {suggestion(label, self.kinds)}"
-                raise refusal(f"{name}, row {number}", as_text(label), problem)
+                problem = UnreadableCell(
+                    "cells.unknown_name", suggestion=suggestion(label, self.kinds)
+                )
+                raise refusal(place, as_text(label), problem)
             if key in seen:
-                raise refusal(f"{name}, row {number}", label, "is given twice. Keep one.")
+                raise refusal(place, label, UnreadableCell("cells.given_twice"))
             seen.add(key)
             if not is_blank(value):
                 setting = known[key]
-                place = f"{name}, row {number} ({setting})"
+                place = located("setting", place=place, setting=setting)
                 settings[setting] = read_cell(place, value, self.kinds[setting].parse)
         return settings

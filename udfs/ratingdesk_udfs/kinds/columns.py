@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.reading.dates import FIRST_YEAR, LAST_YEAR, parse_date, read_dates, read_years
 from ratingdesk_udfs.reading.flags import is_default_flag, read_default_flags
@@ -100,7 +101,7 @@ class DefaultsColumn(ColumnKind):
                     column.cells if self.keep_type else column.cells.astype(np.float64, copy=False)
                 )
                 return flags, _none_blank(column)
-            flags = read_default_flags(column, " Counts of defaults need obligors beside them.")
+            flags = read_default_flags(column, say("cells.counts_need_obligors"))
             return flags, np.isnan(flags)
         counts, blank = NumberColumn(COUNT, dash_is_zero=True).read(column, neighbours)
         kind, other = neighbours.columns["obligors"]
@@ -109,8 +110,7 @@ class DefaultsColumn(ColumnKind):
             index = int((counts > obligors).argmax())
             raise column.refuse(
                 index,
-                f"is more than the {obligors[index]:,.0f} obligors of that row. "
-                "Obligors count everyone, the defaulted too.",
+                UnreadableCell("cells.more_than_obligors", obligors=obligors[index]),
             )
         return counts, blank
 
@@ -174,8 +174,12 @@ class GroupColumn(IdColumn):
         labels = read_labels(column, ignore_case=True)
         if len(labels.names) > MAX_GROUPS:
             raise InputError(
-                f"{column.name} holds {len(labels.names):,} different values; the limit is "
-                f"{MAX_GROUPS:,}. Check that the right column is selected."
+                say(
+                    "cells.too_many_groups",
+                    name=column.name,
+                    values=len(labels.names),
+                    limit=MAX_GROUPS,
+                )
             )
         return labels, labels.codes == BLANK
 
@@ -220,7 +224,7 @@ def _without_exits(scale: Scale, neighbours: Neighbours) -> Scale:
             if scale.withdrawn in codes:
                 raise column.refuse(
                     column.first_holding(codes.index(scale.withdrawn)),
-                    "means not rated, which has no rank. Clear the cell to leave the row out.",
+                    UnreadableCell("cells.not_rated"),
                 )
             defaulted |= scale.default in codes
     return Scale(scale.labels[:-1], scale.by_symbol) if defaulted else scale

@@ -7,9 +7,10 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.kinds.columns import ColumnKind, IdColumn, Neighbours
 from ratingdesk_udfs.reading.dropping import is_total
-from ratingdesk_udfs.reading.ranges import NOTE, Column
+from ratingdesk_udfs.reading.ranges import NOTE, Column, listed_sizes
 from ratingdesk_udfs.reading.scales import ScaleChoice
 from ratingdesk_udfs.reading.values import is_blank, is_wording
 
@@ -58,10 +59,8 @@ def read_rows(
         if not kind.keep_blanks:
             kept &= ~blank
     if not kept.any():
-        names, remedy = ", ".join(columns), "Select the cells that hold the data."
-        if len(columns) > 1:
-            raise InputError(f"No row has a value in each of {names}. {remedy}")
-        raise InputError(f"No row has a value in {names}. {remedy}")
+        key = "cells.no_complete_row" if len(columns) > 1 else "cells.no_value"
+        raise InputError(say(key, names=", ".join(columns)))
     rows = Rows(kept, next(iter(lined_up.values()))[1].first)
     if rows.left_out:
         values = {name: value[kept] for name, value in values.items()}
@@ -106,8 +105,8 @@ def _uneven_headings(columns: Columns, votes: dict[str, bool | None]) -> dict[st
             skips = {name: length - size for name, length in lengths.items()}
             if all(_may_skip(skips[name], votes[name], columns[name][1]) for name in columns):
                 return skips
-    sizes = ", ".join(f"{name} has {len(column):,}" for name, (_, column) in columns.items())
-    raise InputError(f"The ranges differ in their number of cells: {sizes}. Select the same rows.")
+    sizes = listed_sizes({name: len(column) for name, (_, column) in columns.items()})
+    raise InputError(say("cells.cell_counts_differ", sizes=sizes))
 
 
 def _may_skip(count: int, vote: bool | None, column: Column) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.reading.dates import parse_date
 from ratingdesk_udfs.reading.flags import parse_yes_or_no
 from ratingdesk_udfs.reading.numbers import parse_number
@@ -32,14 +33,14 @@ class Number(ScalarKind):
     decimal: bool = False
     """People also write this quantity in percent, so a value 100 times too large gets a hint."""
     advice: str = ""
-    """Added to the refusal of a value that is out of bounds."""
+    """The key of a sentence that follows the refusal of a value that is out of bounds."""
 
     def parse(self, cell: Any) -> float:
         if isinstance(cell, bool):
-            raise UnreadableCell("is not a number. Check the order of the arguments.")
+            raise UnreadableCell("cells.truth_for_number")
         value = cell if type(cell) is float and cell - cell == 0 else parse_number(cell)
         if self._breaks(value):
-            raise UnreadableCell(self.complaint(value))
+            raise self.complaint(value)
         return int(value) if self.whole else value
 
     def _breaks(self, value: Any) -> Any:
@@ -58,19 +59,28 @@ class Number(ScalarKind):
         """Which values break the rule. NaN, a blank, does not."""
         return np.broadcast_to(self._breaks(values), values.shape)
 
-    def complaint(self, value: float) -> str:
-        bounds = {
-            "above": self.above,
-            "at least": self.at_least,
-            "below": self.below,
-            "at most": self.at_most,
-        }
-        rule = " and ".join(f"{word} {at:,.15g}" for word, at in bounds.items() if at is not None)
-        rule = f"a whole number, {rule}".rstrip(", ") if self.whole else rule
+    def rule(self) -> str:
+        """What any value must be, in whole sentences."""
+        return sentences(say(f"cells.rule.{self._shape()}", **vars(self)), self._advice())
+
+    def complaint(self, value: float) -> UnreadableCell:
+        """What is wrong with a value that breaks the rule."""
         hint = ""
         if self.decimal and abs(value) >= 1 and not self._breaks(value / 100):
-            hint = f" Did you mean percent? Enter {value / 100:.10g} or {value:.10g}%."
-        return f"must be {rule}.{hint} {self.advice}".rstrip()
+            hint = say("cells.percent_meant", decimal=value / 100, percent=value)
+        problem = UnreadableCell(f"cells.must_be.{self._shape()}", **vars(self))
+        return problem.followed_by(hint, self._advice())
+
+    def _shape(self) -> str:
+        """The end of the rule's key, such as `whole.at_least.below`."""
+        bounds = ("above", "at_least", "below", "at_most")
+        given = [bound for bound in bounds if getattr(self, bound) is not None]
+        return ".".join(["whole" if self.whole else "number", *given])
+
+    def _advice(self) -> str:
+        if " " in self.advice:  # not yet a key
+            return self.advice
+        return self.advice and say(self.advice)
 
 
 class Choice(ScalarKind):
@@ -83,7 +93,7 @@ class Choice(ScalarKind):
     def parse(self, cell: Any) -> str:
         word = self._by_key.get(name_key(cell))
         if word is None:
-            raise UnreadableCell(f"is not one of the choices. {suggestion(cell, self.words)}")
+            raise UnreadableCell("cells.not_a_choice", suggestion=suggestion(cell, self.words))
         return word
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.limits import check_extent
+from ratingdesk_udfs.reading.ranges import located
 from ratingdesk_udfs.reading.sheet import Sheet, Spellings, StoredColumn, blank_column, objects
 from ratingdesk_udfs.reading.values import is_blank
 
@@ -54,7 +55,7 @@ class SheetBuilder:
 
     def __init__(self, file_name: str, name: str) -> None:
         self._name = name
-        self._place = f'{file_name}, sheet "{name}"'
+        self._place = located("sheet_of_file", file=file_name, sheet=name)
         self._columns: dict[int, _GrowingColumn] = {}
         self._height = 0
         self._far: dict[tuple[int, int], Any] | None = {}

@@ -10,8 +10,10 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.values import is_blank, is_number, shown, tidy
+from ratingdesk_udfs.remedies import use_option
 
 EPOCH = date(1970, 1, 1)
 SERIAL_OF_EPOCH = 25569
@@ -47,7 +49,6 @@ _NAMED_MONTHS = (
     re.compile(r"(?P<day>\d{1,2})\.?[ /-]?(?P<month>[a-z]{3,9})\.?,?[ /-]?(?P<year>\d{4}|\d{2})"),
     re.compile(r"(?P<month>[a-z]{3,9})\.?[ -](?:(?P<day>\d{1,2}),?[ -])?(?P<year>\d{4})"),
 )
-_NOT_A_DATE = "is not a date. Use a date cell, or write it like 2020-12-31."
 
 
 def as_date(days: int) -> date:
@@ -63,10 +64,10 @@ def date_of_serial(serial: float, from_1904: bool) -> date | float:
 
 def _days(year: int, month: int, day: int | None = None) -> int:
     if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12):
-        raise UnreadableCell(_NOT_A_DATE)
+        raise UnreadableCell("reading.not_a_date")
     last = calendar.monthrange(year, month)[1]
     if day is not None and not 1 <= day <= last:
-        raise UnreadableCell("is not a day of the calendar. Correct the date.")
+        raise UnreadableCell("reading.not_in_calendar")
     return (date(year, month, day or last) - EPOCH).days
 
 
@@ -80,7 +81,7 @@ def _from_number(number: float) -> int:
     if 1e11 < number < 1e14 and (stamp := _TIMESTAMP.fullmatch(f"{number:.0f}")):
         number = int(stamp[1])
     if not FIRST_YEAR <= number < 1e8 or number != int(number):
-        raise UnreadableCell(_NOT_A_DATE)
+        raise UnreadableCell("reading.not_a_date")
     whole = int(number)
     if whole <= LAST_YEAR:
         return _days(whole, 12)
@@ -96,7 +97,7 @@ def _plain(text: str) -> str:
 def _from_named_month(match: re.Match[str]) -> int:
     months = [name.startswith(match["month"]) for name in _MONTH_NAMES.split()]
     if not any(months):
-        raise UnreadableCell(_NOT_A_DATE)
+        raise UnreadableCell("reading.not_a_date")
     year = int(match["year"])
     if year < 100:
         year += 2000 if year < 30 else 1900  # Excel's own rule
@@ -105,10 +106,7 @@ def _from_named_month(match: re.Match[str]) -> int:
 
 def _from_year_last(first: int, second: int, year: int, day_first: bool | None) -> int:
     if day_first is None and first != second and max(first, second) <= 12:
-        raise UnreadableCell(
-            "could be day-first or month-first, and no other date there settles it. "
-            "Use date cells, or write the dates like 2020-12-31."
-        )
+        raise UnreadableCell("reading.day_or_month_first")
     if first > 12 or day_first:
         return _days(year, second, first)
     return _days(year, first, second)
@@ -133,8 +131,8 @@ def _from_text(cell: str, day_first: bool | None) -> int:
         if match := form.fullmatch(text):
             return _from_named_month(match)
     if _SHORT_YEAR.fullmatch(text):
-        raise UnreadableCell("does not show which part is the year. Write it like 2020-12-31.")
-    raise UnreadableCell(_NOT_A_DATE)
+        raise UnreadableCell("reading.year_unclear")
+    raise UnreadableCell("reading.not_a_date")
 
 
 def parse_date(cell: Any, day_first: bool | None = None) -> int:
@@ -146,7 +144,7 @@ def parse_date(cell: Any, day_first: bool | None = None) -> int:
         return _from_text(cell, day_first)
     if is_number(cell):
         return _from_number(cell)
-    raise UnreadableCell(_NOT_A_DATE)
+    raise UnreadableCell("reading.not_a_date")
 
 
 def _day_comes_first(column: Column) -> bool | None:
@@ -161,7 +159,7 @@ def _day_comes_first(column: Column) -> bool | None:
         other = shown(column.distinct[0][proofs[False]])
         raise column.refuse(
             column.first_holding(proofs[True]),
-            f"has the day first, but {other} has the month first. Write all dates one way.",
+            UnreadableCell("reading.mixed_date_orders", other=other),
         )
     return next(iter(proofs), None)
 
@@ -177,8 +175,7 @@ def _refuse_half_converted(column: Column, days: list[int | None]) -> None:
     if len(converted) >= 3 and max(converted) <= 12 and texts and min(texts)[0] > 12:
         raise column.refuse(
             column.first_holding(texts[0][1]),
-            "is text, while dates up to the 12th are date cells: the spreadsheet has probably "
-            "swapped their day and month. Import the file again with its own date order.",
+            UnreadableCell("reading.day_and_month_swapped"),
         )
 
 
@@ -194,10 +191,15 @@ def _refuse_days_from_1960(column: Column) -> None:
     if _DAYS_FROM_1960[0] <= latest <= _DAYS_FROM_1960[1]:
         days = int(latest) - SERIAL_OF_EPOCH
         raise InputError(
-            f"{column.name} holds day numbers up to {latest:.0f}. That is {as_date(days)} in a "
-            f"spreadsheet, but {as_date(days + SERIAL_OF_1960)} if the days count from 1960, as "
-            f"in SAS and Stata. If they do, add {SERIAL_OF_1960} to each, or for a file give "
-            "--days-from 1960. If not, write the dates like 2020-12-31."
+            say(
+                "reading.days_from_1960",
+                name=column.name,
+                latest=latest,
+                as_serial=as_date(days),
+                from_1960=as_date(days + SERIAL_OF_1960),
+                offset=SERIAL_OF_1960,
+                remedy=use_option("days_from", 1960),
+            )
         )
 
 
@@ -238,5 +240,5 @@ def _without_codes(column: Column, years: Floats) -> Floats:
     for row in np.flatnonzero(years <= _LATEST_CODED_YEAR).tolist():
         cell = column.cells[row]
         if is_number(cell) and not FIRST_YEAR <= cell <= LAST_YEAR and cell < 10_000:
-            raise column.refuse(row, "is not a year. If the row is a total, delete it.")
+            raise column.refuse(row, UnreadableCell("reading.not_a_year"))
     return years

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.header import Header
 from ratingdesk_udfs.reading.ranges import NOTE
 from ratingdesk_udfs.reading.sheet import Sheet
@@ -15,10 +16,10 @@ from ratingdesk_udfs.reading.values import is_wording, name_key, tidy
 
 _KEPT, _BLANK, _REPEATED_HEADER, _TOTALS, _FOOTNOTE = range(5)
 _REASONS = {
-    _BLANK: "blank row",
-    _REPEATED_HEADER: "repeated header",
-    _TOTALS: "totals row",
-    _FOOTNOTE: "note below the table",
+    _BLANK: "reading.left_out.blank_row",
+    _REPEATED_HEADER: "reading.left_out.repeated_header",
+    _TOTALS: "reading.left_out.totals_row",
+    _FOOTNOTE: "reading.left_out.footnote",
 }
 _TOTAL_WORDS = {"total", "totals", "grandtotal", "sum", "합계", "총계", "총합계", "계"}
 _LARGEST_GRADE = 25
@@ -50,9 +51,9 @@ def rows_of_data(
     notes = _footnotes(sheet, rows, reasons)
     reasons[list(notes)] = _FOOTNOTE
     end = int(np.flatnonzero(reasons != _BLANK).max(initial=-1)) + 1
-    dropped = {"above the header": _rows_like_data_above(sheet, header)}
-    dropped |= {text: rows[:end][reasons[:end] == reason] for reason, text in _REASONS.items()}
-    dropped = {reason: each for reason, each in dropped.items() if each.size}
+    dropped = {"reading.left_out.above_header": _rows_like_data_above(sheet, header)}
+    dropped |= {key: rows[:end][reasons[:end] == reason] for reason, key in _REASONS.items()}
+    dropped = {say(key): each for key, each in dropped.items() if each.size}
     return rows[reasons == _KEPT], dropped, list(notes.values())
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_udfs.reading.dropping import rows_of_data
 from ratingdesk_udfs.reading.header import Header, find_header
 from ratingdesk_udfs.reading.pivots import label_rows
@@ -17,7 +17,7 @@ from ratingdesk_udfs.reading.sheet import Sheet, StoredColumn, objects
 from ratingdesk_udfs.reading.table import InputTable, LeftOut, position
 from ratingdesk_udfs.reading.table_cells import DateCells, TableCells
 from ratingdesk_udfs.reading.units import Unit, unit_named, unit_names
-from ratingdesk_udfs.reading.values import as_text, is_blank, is_number, name_key, suggestion
+from ratingdesk_udfs.reading.values import is_blank, is_number, name_key, suggestion
 from ratingdesk_udfs.reading.vocabulary import (
     DATE_FIELDS,
     FIRM_FIELDS,
@@ -25,6 +25,7 @@ from ratingdesk_udfs.reading.vocabulary import (
     Field,
     heading_text,
 )
+from ratingdesk_udfs.remedies import option, outside_workbook
 
 _EXACT_INTEGERS = 2**53
 _GROUP_FIELDS = DATE_FIELDS | {"segment", "agency"}
@@ -89,7 +90,7 @@ def _stored(name: str, column: Sequence[Any]) -> StoredColumn:
     try:
         distinct = dict(zip(keys, rest, strict=True))
     except TypeError:
-        raise InputError(f"{name} holds something that is not a cell value.") from None
+        raise InputError(say("reading.not_cell_values", name=name)) from None
     others: list[Any] = [None]
     values, codes = np.full(len(distinct), np.nan), np.zeros(len(distinct), dtype=np.int32)
     for number, cell in enumerate(distinct.values()):
@@ -122,7 +123,7 @@ def read_table(
     header = find_header(sheet, keys)
     below = np.arange(header.first_data_row, sheet.height)
     cells = TableCells(place, sheet, header, below, dates)
-    table = InputTable(place, cells, fields, chosen, option_prefix=choices.prefix)
+    table = InputTable(place, cells, fields, chosen, option_prefix=choices.prefix, short_name=place)
     roles = table.likely_roles
 
     def headed(wanted: frozenset[str]) -> frozenset[str]:
@@ -153,8 +154,12 @@ def _by_field_name(fields: Sequence[Field], choices: Choices) -> dict[str, str]:
     for role in choices.columns:
         if name_key(role) not in names:
             raise InputError(
-                f'--column {choices.prefix}{role}: this command has no column "{role}". '
-                f"{suggestion(role, names.values())}"
+                say(
+                    "reading.unknown_role",
+                    option=option("column"),
+                    role=choices.prefix + role,
+                    suggestion=suggestion(role, names.values()),
+                )
             )
     return {names[name_key(role)]: heading_text(at) for role, at in choices.columns.items()}
 
@@ -162,9 +167,17 @@ def _by_field_name(fields: Sequence[Field], choices: Choices) -> dict[str, str]:
 def _units_by_heading(table: InputTable, choices: Choices) -> dict[str, Unit]:
     units: dict[str, Unit] = {}
     for column, name in choices.units.items():
-        option, unit = f"--unit {choices.prefix}{column}", unit_named(name)
+        unit = unit_named(name)
         if unit is None:
-            raise InputError(f'{option}: "{name}" is no unit. {suggestion(name, unit_names())}')
+            raise InputError(
+                say(
+                    "reading.unknown_unit",
+                    option=option("unit"),
+                    column=choices.prefix + column,
+                    unit=name,
+                    suggestion=suggestion(name, unit_names()),
+                )
+            )
         role = next(
             (each for each in table.fields if name_key(each.name) == name_key(column)), None
         )
@@ -193,11 +206,16 @@ def checked(table: InputTable) -> InputTable:
         names = [f'{f.name} ("{chosen[f.name]}")' if f.name in chosen else f.name for f in missing]
         raise table.lacks(listed(names, len(names)), missing[0].name)
     if not len(table):
-        raise InputError(f"{table.name} has no rows of data. Check that it is the right file.")
+        raise InputError(say("reading.no_rows", place=table.name))
     for column in table.chosen_units.keys() - table.cells.keys():
         raise InputError(
-            f'--unit {table.option_prefix}{column}: {table.name} has no column "{column}". '
-            f"{suggestion(column, table.cells)}"
+            say(
+                "reading.unit_without_column",
+                option=option("unit"),
+                place=table.name,
+                column=column,
+                suggestion=suggestion(column, table.cells),
+            )
         )
     _check_row_lengths(table.name, table.cells.sheet, table.cells.header, table.cells.rows)
     role_of: dict[str, str] = {}
@@ -206,8 +224,16 @@ def checked(table: InputTable) -> InputTable:
         other = role_of.setdefault(heading, role)
         if other != role and role not in table.chosen:
             raise InputError(
-                f'{table.name}: "{as_text(heading)}" could be the {other} or the {role} column. Rename '
-                f'it, or say which with --column {table.option_prefix}{other}="{heading}" or the like.'
+                sentences(
+                    say(
+                        "reading.two_roles",
+                        place=table.name,
+                        heading=heading,
+                        first=other,
+                        second=role,
+                    ),
+                    outside_workbook("reading.or_say_which", remedy=table.naming(other, heading)),
+                )
             )
     return table
 
@@ -225,13 +251,14 @@ def _check_row_lengths(place: str, sheet: Sheet, header: Header, rows: Ints) -> 
     if too_long.any():
         index = too_long.argmax()
         raise InputError(
-            f"{place}, row {rows[index] + 1} has {lengths[index]} cells where the table has "
-            f"{expected} columns. Put quotation marks around a value that holds the delimiter, or "
-            "add the missing heading."
+            say(
+                "reading.row_too_long",
+                place=place,
+                row=rows[index] + 1,
+                cells=lengths[index],
+                columns=expected,
+            )
         )
     is_last = rows[-1] == sheet.height - 1 and sheet.ends_in_mid_line
     if is_last and lengths[-1] < lengths[:-1].min(initial=expected):
-        raise InputError(
-            f"{place} ends in the middle of row {rows[-1] + 1}, so it is probably cut short. "
-            "Copy or export it again."
-        )
+        raise InputError(say("reading.ends_in_mid_row", place=place, row=rows[-1] + 1))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import key_of, say
 from ratingdesk_udfs.reading.numbers import number_in_text, read_numbers
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.values import as_text, is_gap_word, is_number, name_key, tidy
@@ -56,7 +57,7 @@ def is_default_word(cell: Any) -> bool:
 def parse_yes_or_no(cell: Any) -> bool:
     truth = _truth(cell, _YES_OR_NO)
     if truth is None:
-        raise UnreadableCell("is neither yes nor no. Use TRUE or FALSE.")
+        raise UnreadableCell("reading.not_yes_or_no")
     return truth
 
 
@@ -77,7 +78,7 @@ def _flags_by_values(column: Column, default_values: str) -> Floats:
     if threshold := _THRESHOLD.fullmatch(default_values.strip()):
         limit = number_in_text(threshold[2].strip())
         if limit is None:
-            raise InputError(f'default_values: "{threshold[2].strip()}" is not a number.')
+            raise InputError(say("reading.limit_not_a_number", limit=threshold[2].strip()))
         values = read_numbers(column, gap_words=True)
         return np.where(np.isnan(values), np.nan, COMPARISONS[threshold[1]](values, limit))
     wanted = set(map(value_key, split_values(default_values)))
@@ -85,10 +86,7 @@ def _flags_by_values(column: Column, default_values: str) -> Floats:
         lambda cell: np.nan if is_gap_word(cell) else float(value_key(cell) in wanted)
     )
     if not (flags == 1).any():
-        raise InputError(
-            f'{column.name} holds none of the default_values, "{default_values}". Correct the '
-            "setting, or clear it."
-        )
+        raise InputError(say("reading.no_default_values", name=column.name, values=default_values))
     return flags
 
 
@@ -98,8 +96,9 @@ def read_default_flags(
     """1 for a default, 0 for none and NaN for a blank.
 
     `default_values` lists the values that mean default, as in `O, X`, or is a limit like `>= 90`.
-    Every other value then means no default.
+    Every other value then means no default. `advice` is a sentence that follows a refusal.
     """
+    advice = advice if key_of(advice) else advice.strip()  # not yet a message
     if default_values:
         return _flags_by_values(column, default_values)
     values = column.plain_numbers
@@ -109,9 +108,7 @@ def read_default_flags(
     def parse(cell: Any) -> float:
         truth = _truth(cell, _FLAG_WORDS)
         if truth is None:
-            raise UnreadableCell(
-                f"is not a default flag. Use 1 and 0, TRUE and FALSE, or yes and no.{advice}"
-            )
+            raise UnreadableCell("reading.not_a_flag").followed_by(advice)
         return float(truth)
 
     return column.parse_floats(parse)

@@ -29,15 +29,9 @@ class Labels:
 
 def _parse_label(cell: Any) -> str:
     if isinstance(cell, float) and abs(cell) >= _EXACT_DIGITS:
-        raise UnreadableCell(
-            "is too long for a number cell, which keeps 15 digits, so different identifiers may "
-            "have become equal. Import the column as text."
-        )
+        raise UnreadableCell("reading.identifier_too_long")
     if isinstance(cell, str) and "E+" in cell and _ROUNDED.fullmatch(cell.strip()):
-        raise UnreadableCell(
-            "is what a spreadsheet makes of a long number, so different identifiers may have "
-            "become equal. Export the column again, as text."
-        )
+        raise UnreadableCell("reading.identifier_rounded")
     return tidy(cell) if isinstance(cell, str) else as_text(cell)
 
 
@@ -56,7 +50,7 @@ def _restore_leading_zeros(column: Column, names: list[str | None]) -> None:
             if len(texts) > 1:
                 raise column.refuse(
                     column.first_holding(number),
-                    f'could be "{texts[0]}" or "{texts[1]}". Store the whole column as text.',
+                    UnreadableCell("reading.identifier_unclear", first=texts[0], second=texts[1]),
                 )
             names[number] = texts[0]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.ranges import MAX_CELLS, MAX_ROWS
 
 MAX_COLUMNS = 16_384
@@ -15,12 +16,18 @@ class Limits:
     rows: int
     cells: int
     file_bytes: int
-    remedy: str
+    advice: str
+    """The key of the sentence that says how to get within the limits."""
 
     def check_size(self, name: str, size: int) -> None:
         if size > self.file_bytes:
             raise InputError(
-                f"{name} is larger than the limit of {self.file_bytes // 10**6:,} MB. {self.remedy}"
+                say(
+                    "reading.file_too_large",
+                    name=name,
+                    megabytes=self.file_bytes // 10**6,
+                    advice=say(self.advice),
+                )
             )
 
 
@@ -28,14 +35,13 @@ WORKBOOK = Limits(
     MAX_ROWS,
     MAX_CELLS,
     500_000_000,
-    "Delete stray cells and columns that are not needed, or export the data as CSV or Parquet, "
-    "which may be larger.",
+    "reading.shrink_workbook",
 )
 BULK = Limits(
     20_000_000,
     250_000_000,
     4_000_000_000,
-    "Leave out the columns that are not needed, keep fewer dates, or split the file by segment.",
+    "reading.shrink_bulk_file",
 )
 """The limits of text and Parquet files, which are read piece by piece."""
 
@@ -46,10 +52,17 @@ def check_extent(
     """`filled` is the number of columns that take memory, if not all do."""
     if rows > limits.rows:
         raise InputError(
-            f"{place} has more than {limits.rows:,} rows, which is the limit. {limits.remedy}"
+            say("reading.too_many_rows", place=place, limit=limits.rows, advice=say(limits.advice))
         )
     if columns > MAX_COLUMNS or rows * (filled or columns) > limits.cells:
         raise InputError(
-            f"{place} reaches row {rows:,} and column {columns:,}; the limits are {MAX_COLUMNS:,} "
-            f"columns and {limits.cells:,} cells. {limits.remedy}"
+            say(
+                "reading.too_many_cells",
+                place=place,
+                row=rows,
+                column=columns,
+                most_columns=MAX_COLUMNS,
+                most_cells=limits.cells,
+                advice=say(limits.advice),
+            )
         )

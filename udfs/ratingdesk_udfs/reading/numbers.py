@@ -22,7 +22,6 @@ _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:[,' ]\d{3})+|\d+)(?:\.\d*)?|\.\d+")
 _WITH_COMMA = re.compile(r"(?:[1-9]\d{0,2}(?:[.' ]\d{3})+|\d+)(?:,\d+)?")
 # Most numbers stored as text are this plain, and their point cannot group thousands.
 _PLAIN_DECIMAL = re.compile(r"-?(?:0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
-_NOT_A_NUMBER = "is not a number. Type a number there, or clear the cell."
 
 
 def decimal_mark(text: str) -> str | None:
@@ -67,9 +66,9 @@ def parse_number(cell: Any, mark: str | None = None) -> float:
     elif is_number(cell) or isinstance(cell, Decimal | np.bool_):
         value = float(cell) if abs(cell) < 1e308 else math.inf
     if value is None:
-        raise UnreadableCell(_NOT_A_NUMBER)
+        raise UnreadableCell("reading.not_a_number")
     if not math.isfinite(value):
-        raise UnreadableCell("is not a finite number.")
+        raise UnreadableCell("reading.not_finite")
     return value
 
 
@@ -83,7 +82,7 @@ def column_decimal_mark(column: Column) -> str | None:
         other = shown(column.distinct[0][proofs["."]])
         raise column.refuse(
             column.first_holding(proofs[","]),
-            f"has a decimal comma, but {other} has a decimal point. Write all numbers one way.",
+            UnreadableCell("reading.mixed_decimal_marks", other=other),
         )
     return next(iter(proofs), None)
 

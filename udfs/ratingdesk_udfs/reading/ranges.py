@@ -1,16 +1,16 @@
 """The shape of an argument: a grid of cells, or one column of them that knows its place."""
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import say
+from ratingdesk_engine.messages import language, say, sentences, wording
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.values import COM_ERRORS, error_code, is_blank, shown
 
@@ -29,13 +29,38 @@ class UnreadableCell(Exception):
     def __init__(self, key: str, /, **blanks: Any) -> None:
         super().__init__(key)
         self.key, self.blanks = key, blanks
+        self.further: list[str] = []
+
+    def followed_by(self, *further: str) -> "UnreadableCell":
+        """The problem with more sentences after its own. Empty ones are passed over."""
+        self.further += filter(None, further)
+        return self
+
+
+def located(kind: str, /, **blanks: object) -> str:
+    """A place such as `Data, row 3`, from the entry `reading.place.<kind>`.
+
+    It is plain text, and unlike `say` quick enough to be made for every cell.
+    """
+    return _place_entry(kind, language.get()).format_map(blanks)
+
+
+@cache
+def _place_entry(kind: str, in_language: object) -> str:
+    return wording(f"reading.place.{kind}")
+
+
+def listed_sizes(sizes: Mapping[str, int]) -> str:
+    """`pds has 3, defaults has 2`."""
+    return ", ".join(say("reading.size", name=name, size=size) for name, size in sizes.items())
 
 
 def refusal(place: str, cell: Any, problem: UnreadableCell | str) -> InputError:
     """The error for a cell. The problem's message gets the blanks `place` and `cell` too."""
     if isinstance(problem, str) or " " in problem.key:  # not yet a key
         return InputError(f"{place}: {shown(cell)} {problem}")
-    return InputError(say(problem.key, place=place, cell=shown(cell), **problem.blanks))
+    message = say(problem.key, place=place, cell=shown(cell), **problem.blanks)
+    return InputError(sentences(message, *problem.further) if problem.further else message)
 
 
 def read_cell(place: str, cell: Any, parse: Callable[[Any], Parsed]) -> Parsed:
@@ -49,8 +74,9 @@ def read_cell(place: str, cell: Any, parse: Callable[[Any], Parsed]) -> Parsed:
 def _parse_unless_error(cell: Any, parse: Callable[[Any], Parsed]) -> Parsed:
     if error_code(cell) is None:
         return parse(cell)
-    origin = f" It says: {cell.message}" if isinstance(cell, CellError) and cell.message else ""
-    raise UnreadableCell(f"is an error. Correct that cell, or clear it.{origin}")
+    if isinstance(cell, CellError) and cell.message:
+        raise UnreadableCell("reading.error_with_reason", reason=cell.message)
+    raise UnreadableCell("reading.error_cell")
 
 
 def is_range(raw: Any) -> bool:
@@ -86,8 +112,14 @@ def as_grid(name: str, raw: Any) -> Selection:
     selected_width = width = max(map(len, grid), default=0)
     if height > MAX_ROWS or height * width > MAX_CELLS:
         raise InputError(
-            f"{name} has {height:,} rows of {width:,} cells; the limits are {MAX_ROWS:,} rows "
-            f"and {MAX_CELLS:,} cells. Select only the data."
+            say(
+                "reading.range_too_large",
+                name=name,
+                rows=height,
+                columns=width,
+                most_rows=MAX_ROWS,
+                most_cells=MAX_CELLS,
+            )
         )
     while width and all(len(row) < width or is_blank(row[width - 1]) for row in grid):
         width -= 1
@@ -135,7 +167,9 @@ class Column:
         if not is_range(raw):
             return cls(name, [raw])
         if len(raw) > MAX_ROWS:
-            raise InputError(f"{name} has {len(raw):,} rows; the limit is {MAX_ROWS:,}.")
+            raise InputError(
+                say("reading.column_too_long", name=name, rows=len(raw), limit=MAX_ROWS)
+            )
         if len(raw) == 0 or not is_range(raw[0]):
             return cls(name, raw if isinstance(raw, np.ndarray) else list(raw))
         if len(raw) == 1 and len(raw[0]) > 1:
@@ -146,8 +180,7 @@ class Column:
             return cls(name, [cell for (cell,) in raw])
         except (TypeError, ValueError):
             raise InputError(
-                f"{name} is a block of {len(raw):,} rows and {len(raw[0]):,} columns. "
-                "Select one column or one row."
+                say("reading.block_for_column", name=name, rows=len(raw), columns=len(raw[0]))
             ) from None
 
     def __len__(self) -> int:
@@ -166,9 +199,9 @@ class Column:
         return length
 
     def place(self, index: int) -> str:
-        return f"{self.name}, {self.unit} {self.first + index}"
+        return located(self.unit, name=self.name, **{self.unit: self.first + index})
 
-    def refuse(self, index: int, problem: object) -> InputError:
+    def refuse(self, index: int, problem: UnreadableCell | str) -> InputError:
         return refusal(self.place(index), self.cells[index], problem)
 
     @cached_property
@@ -199,7 +232,7 @@ class Column:
         try:
             index = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
         except TypeError:
-            raise InputError(f"{self.name} holds something that is not a cell value.") from None
+            raise InputError(say("reading.not_cell_values", name=self.name)) from None
         return list(index), np.fromiter(map(index.__getitem__, cells), np.int64, len(cells))
 
     def first_holding(self, number: int) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.reading.ranges import Column, Grid, UnreadableCell, transposed
 from ratingdesk_udfs.reading.symbols import (
@@ -19,7 +20,15 @@ from ratingdesk_udfs.reading.symbols import (
     agency_symbol,
     symbol_key,
 )
-from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, name_key, shown, tidy
+from ratingdesk_udfs.reading.values import (
+    as_text,
+    first_few,
+    is_blank,
+    is_gap_word,
+    name_key,
+    shown,
+    tidy,
+)
 
 MAX_GRADES = 100
 MAX_SYMBOLS = 2_000
@@ -80,11 +89,7 @@ class Scale:
         if code is None and is_gap_word(cell):
             return BLANK
         if code is None:
-            listed = ", ".join(map(as_text, self.grades[:12]))
-            more = ", ..." if len(self.grades) > 12 else ""
-            raise UnreadableCell(
-                f"is not on the scale ({listed}{more}). Correct it, or add it to the scale."
-            )
+            raise UnreadableCell("reading.not_on_scale", grades=first_few(self.grades, 12))
         return code
 
     def codes(self, column: Column) -> Ints:
@@ -126,10 +131,9 @@ def _parse_symbols(columns: Sequence[Column], parse: Callable[[Any], Any]) -> li
                 unknown[shown(tidy(cell) if isinstance(cell, str) else cell)] = None
         if len(unknown) < 2:
             raise
-        listed = ", ".join(list(unknown)[:_LISTED_SYMBOLS])
-        if len(unknown) > _LISTED_SYMBOLS:
-            raise InputError(f"{first} The first of many unknown values are: {listed}.") from None
-        raise InputError(f"{first} All {len(unknown)} unknown values are: {listed}.") from None
+        key = "reading.many_unknown" if len(unknown) > _LISTED_SYMBOLS else "reading.all_unknown"
+        others = say(key, unknown=len(unknown), values=", ".join(list(unknown)[:_LISTED_SYMBOLS]))
+        raise InputError(sentences(first.message, others)) from None
 
 
 def parse_scale(text: str | None, name: str = "scale") -> ScaleChoice:
@@ -149,14 +153,10 @@ def read_scale(name: str, grid: Grid) -> Scale | LetterGrades:
     elif len(grid) == 1 or len(grid) == 2 < len(grid[0]):
         grid = transposed(grid)
     if len(grid[0]) > 2:
-        raise InputError(
-            f"{name} has {len(grid[0])} columns. List the grades from best to worst in one "
-            "column, or each symbol and its grade in two."
-        )
+        raise InputError(say("reading.scale_too_wide", name=name, columns=len(grid[0])))
     if len(grid) > MAX_SYMBOLS:
         raise InputError(
-            f"{name} has {len(grid):,} rows; the limit is {MAX_SYMBOLS:,}. It lists each grade "
-            "once, from best to worst, and is not a column of the data."
+            say("reading.scale_too_long", name=name, rows=len(grid), limit=MAX_SYMBOLS)
         )
     if len(grid[0]) == 1:
         pairs = [_symbol_and_grade(cell) for (cell,) in grid]
@@ -164,7 +164,7 @@ def read_scale(name: str, grid: Grid) -> Scale | LetterGrades:
     top = int(name_key(grid[0][0]) in _HEADINGS)
     scale = listed_scale(*(Column(name, cells[top:], 1 + top) for cells in transposed(grid)))
     if not scale.grades:
-        raise InputError(f"{name} lists no grade. List the grades from best to worst.")
+        raise InputError(say("reading.scale_empty", name=name))
     return scale
 
 
@@ -203,7 +203,7 @@ def listed_scale(symbols: Column, targets: Column | None = None) -> Scale:
     grades: dict[Hashable, Label] = {}
     for row, goal, key in zip(rows, goals, goal_keys, strict=True):
         if key == "":
-            raise symbols.refuse(row, "has no grade beside it. Give it one.")
+            raise symbols.refuse(row, UnreadableCell("reading.symbol_without_grade"))
         if key not in exits:
             grades.setdefault(key, as_label(goal))
     _check_size(symbols.name, len(grades))
@@ -215,7 +215,7 @@ def listed_scale(symbols: Column, targets: Column | None = None) -> Scale:
         spelling = tidy(as_text(symbols.cells[row])).casefold()
         # `BBBpi` is BBB already, but a scale may say so too.
         if by_symbol.setdefault(key, code) != code or spelling in spellings:
-            raise symbols.refuse(row, "is listed twice. List each symbol once, from best to worst.")
+            raise symbols.refuse(row, UnreadableCell("reading.symbol_listed_twice"))
         spellings.add(spelling)
     if _follows_the_agencies(by_symbol, len(grades)):
         for symbol, code in list(by_symbol.items()):
@@ -231,8 +231,7 @@ def refuse_twin_numbers(column: Column) -> None:
         if isinstance(key, float) and key % 1 > 0 and seen.setdefault(key, text) != text:
             raise column.refuse(
                 column.first_holding(number),
-                f'is the same number as "{seen[key]}". If they are two grades, rename them, like '
-                "1-01 and 1-10, and list them as the scale. If not, write both alike.",
+                UnreadableCell("reading.twin_numbers", other=seen[key]),
             )
 
 
@@ -245,10 +244,7 @@ def _follows_the_agencies(by_symbol: dict[Hashable, int], live: int) -> bool:
 
 def _check_size(name: str, grades: int) -> None:
     if grades > MAX_GRADES:
-        raise InputError(
-            f"{name} holds more than {MAX_GRADES} different values, which is the limit for grades. "
-            "Are these scores or PDs? Assign them to grades first."
-        )
+        raise InputError(say("reading.too_many_grades", name=name, limit=MAX_GRADES))
 
 
 def _natural_grade(cell: Any) -> float | AgencySymbol | None:
@@ -259,10 +255,7 @@ def _natural_grade(cell: Any) -> float | AgencySymbol | None:
         return None
     symbol = agency_symbol(cell)
     if symbol is None:
-        raise UnreadableCell(
-            "is not a rating symbol or a grade number. Correct it, or list your own grades from "
-            "best to worst as the scale."
-        )
+        raise UnreadableCell("reading.not_a_rating")
     return symbol
 
 
@@ -282,7 +275,7 @@ def natural_scale(columns: Sequence[Column], *, letters: bool = False) -> Scale:
             if numbers and (symbols or letters):
                 raise column.refuse(
                     column.first_holding(number),
-                    "mixes grade numbers with agency symbols. Use one kind, or give a scale.",
+                    UnreadableCell("reading.numbers_and_symbols"),
                 )
         _check_size(column.name, len(numbers))
         refuse_twin_numbers(column)

@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
-from ratingdesk_udfs.errors import NA, CellError
+from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.errors import NA, DeferredError
 from ratingdesk_udfs.reading.limits import check_extent
-from ratingdesk_udfs.reading.ranges import Grid
+from ratingdesk_udfs.reading.ranges import Grid, located
 
 Cells = NDArray[Any]
 """A column of raw cells: float64 if all are numbers, else objects with None for a blank."""
 
 WITH_COMMA, WITH_EXPONENT = 32, 64
-NO_SAVED_VALUE = CellError(
+NO_SAVED_VALUE = DeferredError(
     NA,
-    "The cell holds a formula without a saved value. Open the file in Excel or Calc, let it "
-    "calculate, and save it.",
+    "reading.no_saved_value",
 )
 
 
@@ -28,6 +29,12 @@ def column_letters(index: int) -> str:
     """`A` for 0 and `AA` for 26."""
     rest, last = divmod(index, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def no_saved_value(place: str, row: int, column: int) -> InputError:
+    """The refusal of a sheet's cell that holds `NO_SAVED_VALUE`."""
+    cell = f"{column_letters(column)}{row + 1}"
+    return InputError(say("reading.at_cell", place=place, cell=cell, reason=NO_SAVED_VALUE.message))
 
 
 def objects(cells: Sequence[Any]) -> Cells:
@@ -173,7 +180,7 @@ class Sheet:
 
     def rows(self, rows: Ints | slice, columns: slice = slice(None)) -> Grid:
         height = len(range(self.height)[rows]) if isinstance(rows, slice) else rows.size
-        check_extent(f'Sheet "{self.name}"', height, len(self.columns[columns]))
+        check_extent(located("sheet", sheet=self.name), height, len(self.columns[columns]))
         cells = [column.take(rows).tolist() for column in self.columns[columns]]
         return [list(row) for row in zip(*cells, strict=True)]
 

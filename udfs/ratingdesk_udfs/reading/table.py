@@ -8,8 +8,8 @@ from typing import Any
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
-from ratingdesk_udfs.reading.ranges import Column, column_index
+from ratingdesk_engine.messages import listed, say, sentences
+from ratingdesk_udfs.reading.ranges import Column, column_index, located
 from ratingdesk_udfs.reading.sheet import column_letters
 from ratingdesk_udfs.reading.table_cells import TableCells
 from ratingdesk_udfs.reading.units import (
@@ -21,6 +21,7 @@ from ratingdesk_udfs.reading.units import (
 )
 from ratingdesk_udfs.reading.values import name_key
 from ratingdesk_udfs.reading.vocabulary import SYNONYMS, Field, heading_keys, heading_text
+from ratingdesk_udfs.remedies import Remedy, outside_workbook, use_column, use_unit
 
 _LISTED_HEADINGS = 30
 
@@ -37,7 +38,7 @@ class NumberedColumn(Column):
         return replace(self, cells=self.cells[start:stop], numbers=self.numbers[start:stop])
 
     def place(self, index: int) -> str:
-        return f"{self.name}, row {self.numbers[index]}"
+        return located("row", name=self.name, row=self.numbers[index])
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,8 @@ class InputTable:
     """The text above the header and in the notes below the table."""
     option_prefix: str = ""
     """What precedes a role in an option, as `history.` does in `--column history.id=Obligor`."""
+    short_name: str = ""
+    """The name of the range or sheet, or of the file without its ending."""
 
     def __len__(self) -> int:
         return len(self.cells.rows)
@@ -99,8 +102,10 @@ class InputTable:
         if len(found) > 1:
             choices = listed([self._described(heading) for heading in found], 5)
             raise InputError(
-                f"{self.name}: {choices} could each be the {role} column. Rename those that are "
-                f'not, or choose one with --column {self.option_prefix}{role}="{found[0]}".'
+                sentences(
+                    say("reading.several_columns", place=self.name, headings=choices, role=role),
+                    outside_workbook("reading.or_say_which", remedy=self.naming(role, found[0])),
+                )
             )
         if found and role not in self.chosen:
             self._refuse_a_rate(wanted, found[0])
@@ -162,13 +167,16 @@ class InputTable:
         is_named = any(heading in self.headings_called(each) for each in self.chosen.values())
         if is_named and unit_of_heading(heading):
             return column  # naming such a heading with --column confirms that it holds decimals
-        role = self.likely_roles.get(heading, f'"{heading}"')
-        option = f"--unit {self.option_prefix}{role}"
+        named = self.option_prefix + self.likely_roles.get(heading, heading)
         raise InputError(
-            f'{self.name}: the heading or title of "{heading}" names a unit, {unit.name}, but '
-            f"its numbers could also be decimals. Say which with {option}={unit.name} or "
-            f"{option}=decimal. In a workbook, make the cells hold decimals (0.015 or 1.5% for 1.5 "
-            'percent) and end the heading in "(decimal)".'
+            sentences(
+                say("reading.unit_or_decimals", place=self.name, heading=heading, unit=unit.name),
+                outside_workbook(
+                    "reading.or_state_unit",
+                    as_unit=use_unit(named, unit.name),
+                    as_decimals=use_unit(named, DECIMAL.name),
+                ),
+            )
         )
 
     def unit(self, heading: str, *, fraction: bool = False) -> Unit | None:
@@ -182,17 +190,20 @@ class InputTable:
         stated = [unit for unit in units_of_title(self.title) if unit.is_fraction == fraction]
         if len(stated) > 1:
             raise InputError(
-                f"{self.name}: the title names {listed([unit.name for unit in stated])}, so the unit "
-                f'of "{heading}" is open. Put it in brackets at the end of the heading, or give '
-                f'--unit {self.option_prefix}"{heading}"={stated[0].name}.'
+                sentences(
+                    say(
+                        "reading.several_units",
+                        place=self.name,
+                        units=listed([unit.name for unit in stated]),
+                        heading=heading,
+                    ),
+                    outside_workbook(
+                        "reading.or_say_which",
+                        remedy=use_unit(self.option_prefix + heading, stated[0].name),
+                    ),
+                )
             )
         return stated[0] if stated else None
-
-    @property
-    def short_name(self) -> str:
-        """The name of the sheet, or of the file without its ending."""
-        _, is_sheet, last = self.name.rpartition(', sheet "')
-        return last.removesuffix('"') if is_sheet else last.rpartition(".")[0] or last
 
     def own_unit(self, heading: str) -> Unit | None:
         """The unit that the user, the heading or a row of units gives this column."""
@@ -211,21 +222,42 @@ class InputTable:
         """The table with a blank row for each that was left out, for results beside a range."""
         return replace(self, cells=self.cells.aligned())
 
+    def naming(self, role: str, heading: str) -> Remedy:
+        """The remedy that gives a column of this table a role."""
+        return use_column(self.option_prefix + role, heading)
+
     def lacks(self, what: str, role: str = "NAME") -> InputError:
-        """The refusal of a table without a column for `what`."""
-        header, option = self.cells.header, f"--column {self.option_prefix}{role}"
+        """The refusal of a table without a column for `what`, which is a noun phrase."""
+        header = self.cells.header
         if not header.rows:
             return InputError(
-                f"{self.name} has no column for {what}. It has columns A to "
-                f"{column_letters(len(header.headings) - 1)} and no header row. Add one, or name "
-                f"each column by its letter or number, like {option}=A."
+                sentences(
+                    say(
+                        "reading.no_column_no_header",
+                        place=self.name,
+                        what=what,
+                        last=column_letters(len(header.headings) - 1),
+                    ),
+                    outside_workbook("reading.or_name_by_letter", remedy=self.naming(role, "A")),
+                )
             )
-        found = [h[:40] if self.cells.is_filled(h) else f"{h[:40]} (empty)" for h in self.cells]
+        found = [
+            h[:40] if self.cells.is_filled(h) else say("reading.empty_column", heading=h[:40])
+            for h in self.cells
+        ]
         if len(found) > _LISTED_HEADINGS:
             found[_LISTED_HEADINGS - 5 : -5] = ["..."]
         return InputError(
-            f"{self.name} has no column for {what}. Row {header.rows[0] + 1} has: "
-            f"{', '.join(found)}. Rename the heading, or name the column with {option}=HEADING."
+            sentences(
+                say(
+                    "reading.no_column",
+                    place=self.name,
+                    what=what,
+                    row=header.rows[0] + 1,
+                    headings=", ".join(found),
+                ),
+                outside_workbook("reading.or_name_column", remedy=self.naming(role, "HEADING")),
+            )
         )
 
     def _field(self, role: str, synonyms: Sequence[str] = ()) -> Field:
@@ -233,11 +265,15 @@ class InputTable:
         return replace(known, synonyms=(*known.synonyms, *synonyms)) if synonyms else known
 
     def _column(self, heading: str, cells: Any) -> Column:
-        return NumberedColumn(f'{self.name}, column "{heading}"', cells, numbers=self.row_numbers)
+        return NumberedColumn(
+            located("heading", name=self.name, heading=heading), cells, numbers=self.row_numbers
+        )
 
     def _described(self, heading: str) -> str:
-        return (
-            f'"{self.cells.text(heading)}" (column {column_letters(self.cells.indexes[heading])})'
+        return located(
+            "heading_and_letter",
+            heading=self.cells.text(heading),
+            letter=column_letters(self.cells.indexes[heading]),
         )
 
     def _refuse_a_rate(self, wanted: Field, heading: str) -> None:
@@ -251,10 +287,18 @@ class InputTable:
             and not (wanted.is_fraction or is_listed)
         ):
             raise InputError(
-                f"{self.name}: the heading {self._described(heading)} names a unit, {unit.name}, but "
-                f"{wanted.name} is read as it stands. If that is right, take the unit out of the "
-                f'heading or confirm with --column {self.option_prefix}{wanted.name}="{heading}". '
-                "If not, convert the cells first."
+                sentences(
+                    say(
+                        "reading.rate_for_count",
+                        place=self.name,
+                        heading=self._described(heading),
+                        unit=unit.name,
+                        role=wanted.name,
+                    ),
+                    outside_workbook(
+                        "reading.or_confirm", remedy=self.naming(wanted.name, heading)
+                    ),
+                )
             )
 
 

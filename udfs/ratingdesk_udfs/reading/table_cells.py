@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
-from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs.reading.header import Header
 from ratingdesk_udfs.reading.sheet import (
     NO_SAVED_VALUE,
@@ -16,6 +15,7 @@ from ratingdesk_udfs.reading.sheet import (
     Sheet,
     StoredColumn,
     column_letters,
+    no_saved_value,
 )
 
 DateCells = Callable[[StoredColumn, Ints], Cells]
@@ -114,8 +114,7 @@ class TableCells(Mapping[str, Cells]):
         if any(cell is NO_SAVED_VALUE for cell in column.others):
             unsaved = column.holds(lambda cell: cell is NO_SAVED_VALUE, rows)
             if unsaved.any():
-                cell = f"{column_letters(index)}{rows[unsaved.argmax()] + 1}"
-                raise InputError(f"{self.place}, cell {cell}: {NO_SAVED_VALUE.message}")
+                raise no_saved_value(self.place, rows[unsaved.argmax()], index)
         return column, rows
 
     def _with_blanks(self, cells: Cells) -> Cells:

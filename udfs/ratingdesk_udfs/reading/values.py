@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import EXCEL_ERRORS, CellError
 
 # COM carries an error cell as this number plus Excel's own. True numbers always come as floats.
@@ -93,11 +94,15 @@ def shown(cell: Any) -> str:
     return f'"{text}"' if isinstance(cell, str) else text
 
 
+def first_few(cells: Sequence[Any], most: int) -> str:
+    """`a, b, c`, or `a, b, ...` if there are more than `most`."""
+    return ", ".join(map(as_text, cells[:most])) + (", ..." if len(cells) > most else "")
+
+
 def suggestion(typed: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the known names, or else lists them."""
     by_key = {name_key(name): name for name in known}
     nearest = get_close_matches(name_key(typed), by_key, n=1, cutoff=0.6)
     if nearest:
-        return f'Did you mean "{by_key[nearest[0]]}"?'
-    names = list(by_key.values())
-    return f"Use one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+        return say("reading.did_you_mean", name=by_key[nearest[0]])
+    return say("reading.use_one_of", names=first_few(list(by_key.values()), 20))

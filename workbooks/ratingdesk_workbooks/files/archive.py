@@ -14,6 +14,7 @@ from xml.parsers.expat import ExpatError
 from python_calamine import CalamineError
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.limits import MAX_UNPACKED_BYTES
 
 MAX_WHOLE_PART = 64_000_000
@@ -32,10 +33,7 @@ _DAMAGE = (
 
 
 def password_protected(name: str) -> InputError:
-    return InputError(
-        f"{name} is protected by a password or by rights management. "
-        "Open it, and save a copy without that protection."
-    )
+    return InputError(say("files.password_protected", name=name))
 
 
 @contextmanager
@@ -49,10 +47,7 @@ def reporting_damage(name: str, *more: type[Exception]) -> Iterator[None]:
         # A panic in calamine's Rust code has no importable class, and is no `Exception`.
         if not isinstance(failure, _DAMAGE + more) and type(failure).__name__ != "PanicException":
             raise
-        raise InputError(
-            f"{name} is cut short or damaged. Copy, download or export it again. If it is a "
-            "workbook, Excel may be able to repair it."
-        ) from failure
+        raise InputError(say("files.damaged", name=name)) from failure
 
 
 class Archive:
@@ -68,8 +63,12 @@ class Archive:
         unpacked = sum(part.file_size for part in self._zip.infolist())
         if unpacked > MAX_UNPACKED_BYTES:
             raise InputError(
-                f"{name} unpacks to {unpacked // 10**6:,} MB; the limit is "
-                f"{MAX_UNPACKED_BYTES // 10**6:,} MB. Save only the data, in a new workbook or as CSV."
+                say(
+                    "files.unpacks_too_large",
+                    name=name,
+                    megabytes=unpacked // 10**6,
+                    limit=MAX_UNPACKED_BYTES // 10**6,
+                )
             )
 
     def __contains__(self, part: str) -> bool:

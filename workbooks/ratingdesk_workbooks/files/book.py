@@ -9,18 +9,18 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.dates import (
     LAST_SERIAL,
     LAST_YEAR,
     SERIAL_OF_DAY_ZERO,
     SERIAL_OF_EPOCH,
 )
+from ratingdesk_udfs.reading.ranges import located
 from ratingdesk_udfs.reading.sheet import (
-    NO_SAVED_VALUE,
     Cells,
     Sheet,
     StoredColumn,
-    column_letters,
     objects,
 )
 from ratingdesk_udfs.reading.values import name_key, suggestion
@@ -79,17 +79,22 @@ class Book(Contents):
         found = name if name in self.sheets else by_key.get(name_key(name))
         if found is None:
             raise InputError(
-                f'{self.path.name} has no sheet "{name}". {suggestion(name, self.sheets)}'
+                say(
+                    "files.no_sheet",
+                    name=self.path.name,
+                    sheet=name,
+                    suggestion=suggestion(name, self.sheets),
+                )
             )
         return self.sheets[found]
 
     def place(self, sheet: str) -> str:
         """How a message names a sheet of this file."""
-        return self.path.name if self.is_single_table else f'{self.path.name}, sheet "{sheet}"'
-
-    def no_saved_value(self, sheet: str, row: int, column: int) -> InputError:
-        cell = f"{column_letters(column)}{row + 1}"
-        return InputError(f"{self.place(sheet)}, cell {cell}: {NO_SAVED_VALUE.message}")
+        return (
+            self.path.name
+            if self.is_single_table
+            else located("sheet_of_file", file=self.path.name, sheet=sheet)
+        )
 
     def dates(self, column: StoredColumn, rows: Ints) -> Cells:
         """These rows of a column of dates, with the day numbers of any other system made dates."""

@@ -5,9 +5,11 @@ import re
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.building import column_of_series, sheet_of_frame
 from ratingdesk_udfs.reading.limits import BULK, WORKBOOK, check_extent
 from ratingdesk_udfs.reading.sheet import Sheet
+from ratingdesk_udfs.remedies import use_option
 from ratingdesk_workbooks.files.archive import reporting_damage
 from ratingdesk_workbooks.files.book import Contents
 from ratingdesk_workbooks.files.stream import Stream, TextOptions
@@ -26,10 +28,7 @@ def read_parquet(stream: Stream, options: TextOptions) -> Contents:
         import pyarrow
         from pyarrow.parquet import ParquetFile
     except ImportError:
-        raise InputError(
-            f"{stream.name} is a Parquet file, for which ratingdesk needs its extra "
-            '"ratingdesk[parquet]". Add it with: python -m pip install pyarrow'
-        ) from None
+        raise InputError(say("files.parquet_needs_extra", name=stream.name)) from None
     columns = []
     with reporting_damage(stream.name, pyarrow.ArrowException), stream.open() as file:
         parquet = ParquetFile(file)
@@ -84,8 +83,11 @@ def read_statistics(stream: Stream, reader: str, options: TextOptions) -> Conten
             if not isinstance(failure, UnicodeError) and "encoding" not in str(failure):
                 raise
             raise InputError(
-                f"{stream.name} has text that is not in the encoding it declares. Name the "
-                "encoding, like --encoding cp949."
+                say(
+                    "files.wrong_declared_encoding",
+                    name=stream.name,
+                    remedy=use_option("encoding", "cp949"),
+                )
             ) from None
     check_extent(stream.name, len(frame) + 1, about.number_columns)
     for name, kind in about.readstat_variable_types.items():

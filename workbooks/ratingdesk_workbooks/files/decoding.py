@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.remedies import use_option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 22
-_REMEDY = 'Save it as "CSV UTF-8", or name its encoding, like --encoding cp1250.'
+_REMEDY = use_option("encoding", "cp1250")
 _FOREIGN_RUN = re.compile(r"[^\x00-\x7f]+")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _RARE = re.compile("[ƒˆ˜‡¨¯¸¦¬]")
@@ -35,9 +37,7 @@ class Decoder:
         try:
             b"a".decode(wanted or "utf-8", "ignore")
         except (LookupError, ValueError):
-            raise InputError(
-                f'"{wanted}" is not an encoding. Use utf-8, cp949 or cp1252.'
-            ) from None
+            raise InputError(say("files.not_an_encoding", encoding=wanted)) from None
 
     @property
     def encoding(self) -> str:
@@ -63,12 +63,17 @@ class Decoder:
             except UnicodeError as failure:
                 line += block.count(b"\n", 0, getattr(failure, "start", 0))
                 raise InputError(
-                    f"{self._name}, line {line:,} is not valid {self.encoding}: the file is cut "
-                    f"short, or in another encoding. {_REMEDY}"
+                    say(
+                        "files.invalid_line",
+                        name=self._name,
+                        line=line,
+                        encoding=self.encoding,
+                        remedy=_REMEDY,
+                    )
                 ) from None
             if b"\0" in block or len(rest) > _MAX_LINE:
                 line += block.count(b"\n", 0, block.find(b"\0"))
-                raise InputError(f"{self._name} is damaged in line {line:,}. Export it again.")
+                raise InputError(say("files.damaged_line", name=self._name, line=line))
             line += block.count(b"\n")
             if block := block.removesuffix(_DOS_END):
                 self.ends_in_mid_line = not block.endswith((b"\n", b"\r"))
@@ -76,10 +81,7 @@ class Decoder:
 
     def _check_is_text(self, head: bytes) -> None:
         if _CONTROL.search(head[:65_536].decode(self.encoding, "ignore").encode()):
-            raise InputError(
-                f"{self._name} is neither a workbook nor text. If it is damaged, or encrypted by "
-                "document security software, save a plain copy as xlsx or CSV."
-            )
+            raise InputError(say("files.not_text", name=self._name))
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -110,7 +112,7 @@ def _guess(name: str, data: bytes) -> str:
         return "utf-8"  # with a fault, whose line the decoder will name
     if western is not None and _reads_as_western(western[start : start + _SAMPLE]):
         return "cp1252"
-    raise InputError(f"{name} is not text in UTF-8, UTF-16, CP949 or Windows-1252. {_REMEDY}")
+    raise InputError(say("files.encoding_not_found", name=name, remedy=_REMEDY))
 
 
 def _reads_as_korean(text: str) -> bool:

@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.limits import BULK, MAX_DIFFERENT_TEXTS, check_extent
 from ratingdesk_udfs.reading.sheet import Sheet, blank_column
 from ratingdesk_workbooks.files.book import Contents
@@ -119,7 +120,7 @@ def read_blocks(
     for block, lines in _whole_rows(name, blocks, delimiter):
         top, height = height, height + len(block.row_lengths)
         if height > most_rows:
-            raise InputError(f"{name} grew while it was read. Wait until it has been written.")
+            raise InputError(say("files.still_growing", name=name))
         longest = int(block.row_lengths.max(initial=0))
         width = max(width, longest)
         check_extent(name, most_rows, width, limits=BULK)
@@ -131,10 +132,7 @@ def read_blocks(
             if index in columns:
                 columns[index].add(top, part)
         if sum(len(column.code_of) for column in columns.values()) > MAX_DIFFERENT_TEXTS:
-            raise InputError(
-                f"{name} holds more than {MAX_DIFFERENT_TEXTS:,} different texts, which is the "
-                "limit. Leave out columns that differ in every row, like a remark or a row key."
-            )
+            raise InputError(say("files.too_many_texts", name=name, limit=MAX_DIFFERENT_TEXTS))
         options.progress(lines / most_rows)
     usual_mark = "." if delimiter == "," else None
     typed = typed_columns(list(columns.values()), height, usual_mark, options.decimal_mark)
@@ -157,7 +155,4 @@ def _whole_rows(
             break
         yield block, line - 1
     if rest:
-        raise InputError(
-            f"{name}, line {line:,} has a quotation mark that is not closed where its cell ends. "
-            "If the file is cut short, export it again; if not, correct that line."
-        )
+        raise InputError(say("files.open_quotation", name=name, line=line))

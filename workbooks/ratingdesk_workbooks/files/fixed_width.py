@@ -8,6 +8,7 @@ from itertools import pairwise
 from statistics import median
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 RULE = re.compile(r"^(?=[-=+|:,;^ \t]+\r?$)[^\r\n]*?(?:---|===)[^\r\n]*", re.M)
 _GAP = re.compile(r"(?<=\S)  +(?=\S)")
@@ -47,10 +48,7 @@ class Layout:
             cells = [text[start:stop].replace(_FILLER, "").strip() for start, stop in spans]
             return [line] if line.startswith("(") and not _GAP.search(line) else cells
         if _GAP.search(line) and len(text) > self.cuts[-1]:
-            raise InputError(
-                f"{self.name}, line {number + 1:,} does not line up with the columns above it. "
-                "Export the data with a delimiter, as CSV."
-            )
+            raise InputError(say("files.not_lined_up", name=self.name, line=number + 1))
         return [line]
 
 

@@ -14,8 +14,11 @@ from typing import Any
 from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZIP_LZMA, ZIP_STORED, ZipFile
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.dates import SERIAL_OF_DAY_ZERO
 from ratingdesk_udfs.reading.limits import BULK
+from ratingdesk_udfs.reading.ranges import located
+from ratingdesk_udfs.remedies import option
 from ratingdesk_workbooks.files.archive import password_protected, reporting_damage
 from ratingdesk_workbooks.files.book import Book, Contents
 from ratingdesk_workbooks.files.datasets import PARQUET, read_parquet, read_statistics, reader_for
@@ -46,20 +49,20 @@ _OTHER_ARCHIVES = {
     b"EGGA\x00": "EGG",
 }
 _OTHER_FORMATS = {
-    (b"%PDF-",): "a PDF document",
-    (b"{\\rtf",): "an RTF document",
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"): "a picture",
-    (b"SQLite format 3",): "an SQLite database",
-    (b"\0\1\0\0Standard ",): "an Access database",
-    (b"ARROW1", b"FEA1"): "an Arrow (Feather) file",
-    (b"ORC\x0a", b"ORC\x11"): "an ORC file",
-    (b"Obj\x01",): "an Avro file",
-    (b"\x89HDF",): "an HDF5 file",
-    (b"MATLAB 5", b"MATLAB 7"): "a MATLAB file",
-    (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"): "an R data file",
-    (b"\x80\x04\x95", b"\x80\x05\x95"): "a Python pickle",
-    (b"**COMPRESSED**",): "a SAS file from PROC CPORT",
-    (b'{"', b"[{", b"{\n", b"[\n", b"{\r", b"[\r"): "JSON",
+    (b"%PDF-",): "pdf",
+    (b"{\\rtf",): "rtf",
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"): "picture",
+    (b"SQLite format 3",): "sqlite",
+    (b"\0\1\0\0Standard ",): "access",
+    (b"ARROW1", b"FEA1"): "arrow",
+    (b"ORC\x0a", b"ORC\x11"): "orc",
+    (b"Obj\x01",): "avro",
+    (b"\x89HDF",): "hdf5",
+    (b"MATLAB 5", b"MATLAB 7"): "matlab",
+    (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"): "r",
+    (b"\x80\x04\x95", b"\x80\x05\x95"): "pickle",
+    (b"**COMPRESSED**",): "cport",
+    (b'{"', b"[{", b"{\n", b"[\n", b"{\r", b"[\r"): "json",
 }
 
 
@@ -78,11 +81,11 @@ def read_book(
     """
     path = Path(path)
     if decimal not in _DECIMAL_MARKS:
-        raise InputError(f'--decimal must be point or comma, not "{decimal}".')
+        raise InputError(say("files.unknown_decimal_mark", option=option("decimal"), value=decimal))
     if days_from is not None and days_from not in SERIAL_OF_DAY_ZERO:
-        raise InputError(f"--days-from must be 1900, 1904, 1960 or 1970, not {days_from}.")
+        raise InputError(say("files.unknown_day_zero", option=option("days_from"), value=days_from))
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file in it.")
+        raise InputError(say("files.is_folder", path=path))
     try:
         stream = Stream(path.name, partial(path.open, "rb"), path.stat().st_size)
         BULK.check_size(path.name, stream.size)
@@ -90,25 +93,20 @@ def read_book(
         with stream.open() as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path} does not exist. Check its name and its folder.") from None
+        raise InputError(say("files.not_found", path=path)) from None
     except PermissionError:
-        raise InputError(
-            f"{path.name} is locked by another program, or you may not read it. "
-            "Close it there, or work on a copy."
-        ) from None
+        raise InputError(say("files.locked", name=path.name)) from None
     except OSError as failure:
-        raise InputError(
-            f"{path.name} cannot be read ({failure.strerror}). Copy it to a local folder."
-        ) from None
+        raise InputError(say("files.unreadable", name=path.name, cause=failure.strerror)) from None
     return Book(**vars(contents), path=path, sha256=sha256, days_from=days_from)
 
 
 def _read(stream: Stream, options: TextOptions, nesting: int = 0) -> Contents:
     head, name = stream.head(), stream.name
     if not head:
-        raise InputError(f"{name} is empty. Save or download it again.")
+        raise InputError(say("files.no_bytes", name=name))
     if nesting > _MAX_NESTING:
-        raise InputError(f"{name} is packed in several archives, one in another. Unpack it.")
+        raise InputError(say("files.nested_archives", name=name))
     for signature, unpacker in _UNPACKERS.items():
         if re.match(signature, head):
             with reporting_damage(name), stream.open() as file:
@@ -146,25 +144,19 @@ def _read_members(name: str, archive: ZipFile, options: TextOptions, nesting: in
     if any(member.flag_bits & 1 for member in members):
         raise password_protected(name)
     if any(member.compress_type not in _ZIP_METHODS for member in members):
-        raise InputError(
-            f"{name} is packed by a method that ratingdesk does not read, as Windows uses for very "
-            "large files. Unpack it."
-        )
+        raise InputError(say("files.unknown_zip_method", name=name))
     if not members:
-        raise InputError(
-            f"{name} is a zip archive without a data file. Check that it is the right file."
-        )
+        raise InputError(say("files.zip_without_data", name=name))
     has_workbook = any(paths[member].suffix in _WORKBOOK_SUFFIXES for member in members)
     if len(members) > (1 if has_workbook else _MAX_MEMBERS):
-        raise InputError(
-            f"{name} is a zip archive of {len(members):,} data files. Unpack it, and name one of "
-            "them or their folder."
-        )
+        raise InputError(say("files.zip_of_many", name=name, files=len(members)))
     BULK.check_size(name, sum(member.file_size for member in members))
     found = {}
     for member in members:
         stream = Stream(
-            f"{member.filename} in {name}", partial(archive.open, member), member.file_size
+            located("member", member=member.filename, archive=name),
+            partial(archive.open, member),
+            member.file_size,
         )
         found[member.filename] = _read(stream, options, nesting)
     if len(found) == 1:
@@ -181,16 +173,10 @@ def _read_members(name: str, archive: ZipFile, options: TextOptions, nesting: in
 
 def _refuse_other_formats(name: str, head: bytes) -> None:
     if name.startswith(("~$", ".~lock.")):
-        raise InputError(f"{name} only marks a workbook as open. Name the workbook itself.")
+        raise InputError(say("files.lock_file", name=name))
     kinds = [kind for signature, kind in _OTHER_ARCHIVES.items() if head.startswith(signature)]
     if kinds or head[257:263] in (b"ustar\0", b"ustar "):
-        raise InputError(
-            f"{name} is packed with {next(iter(kinds), 'tar')}, which ratingdesk does not read. "
-            "Unpack it, or pack the data as zip or gzip."
-        )
+        raise InputError(say("files.other_archive", name=name, packer=next(iter(kinds), "tar")))
     for signatures, kind in _OTHER_FORMATS.items():
         if head.startswith(signatures):
-            raise InputError(
-                f"{name} is {kind}, which ratingdesk does not read. Export the data as CSV, xlsx "
-                "or Parquet."
-            )
+            raise InputError(say("files.other_format", name=name, kind=say(f"files.format.{kind}")))

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.building import SheetBuilder
 from ratingdesk_udfs.reading.limits import MAX_COLUMNS, check_extent
@@ -136,9 +137,7 @@ class _Page(HTMLParser):
         """A sheet for each table of data. Pages of one table, and its header, stay together."""
         self.close()
         if self._open_tables > 0:
-            raise InputError(
-                f"{self._name} ends within a table, so it is cut short. Export it again."
-            )
+            raise InputError(say("files.ends_in_table", name=self._name))
         self._end_text()
         sheets: list[Rows] = []
         waiting: Rows = []
@@ -153,10 +152,7 @@ class _Page(HTMLParser):
             elif any(map(any, rows)):
                 waiting += rows
         if not sheets:
-            raise InputError(
-                f"{self._name} is a web page or XML without a table of data. Open it in Excel or "
-                "Calc and save it as xlsx, or export the data as CSV."
-            )
+            raise InputError(say("files.page_without_table", name=self._name))
         sheets[-1] += [[], *waiting] if waiting else []
         return sheets
 

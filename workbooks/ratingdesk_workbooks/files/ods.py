@@ -8,6 +8,7 @@ from xml.parsers import expat
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.building import SheetBuilder
 from ratingdesk_udfs.reading.sheet import NO_SAVED_VALUE, Sheet
@@ -33,7 +34,7 @@ def read_ods(archive: Archive) -> Contents:
         parser.Parse(block)
     parser.Parse(b"", True)
     if not reader.is_spreadsheet:
-        raise InputError(f"{archive.name} is not a spreadsheet. Save the data as xlsx or CSV.")
+        raise InputError(say("files.not_a_spreadsheet", name=archive.name))
     return Contents(reader.sheets, frozenset(reader.hidden), reader.counts_from_1904)
 
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.finding import Choices, checked, missing_fields, read_table
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.reading.vocabulary import Field
+from ratingdesk_udfs.remedies import use_sheet
 from ratingdesk_workbooks.files.book import Book
 
 
@@ -22,10 +24,12 @@ def table_on(
     """The table on one sheet, which may lack rows or columns."""
     cells = book.sheet(sheet)
     table = read_table(place or book.place(cells.name), cells, fields, choices, dates=book.dates)
+    short_name = place or (book.path.stem if book.is_single_table else cells.name)
+    table = replace(table, short_name=short_name)
     if not cells.strays:
         return table
     rows = np.array([row + 1 for row, _, _ in cells.strays])
-    strays = LeftOut(table.name, "stray cell far below the table", rows)
+    strays = LeftOut(table.name, say("files.stray_cell"), rows)
     return replace(table, left_out=[*table.left_out, strays])
 
 
@@ -46,7 +50,7 @@ def find_table(
     visible = [name for name in book.sheets if name not in book.hidden]
     tables = [table_on(book, s, fields, choices) for s in visible if book.sheets[s].used_columns]
     if not tables:
-        raise InputError(f"{book.path.name} is empty. Check that it is the right file.")
+        raise InputError(say("files.empty", name=book.path.name))
 
     def matched(table: InputTable) -> int:
         return len({found[0] for each in fields if (found := table.candidates(each))})
@@ -64,8 +68,11 @@ def find_table(
     if len(suitable) > 1:
         names = ", ".join(f'"{table.cells.sheet.name}"' for table in suitable[:20])
         raise InputError(
-            f"{book.path.name} has a suitable table on several sheets: {names}. "
-            "Choose one with --sheet NAME. If they are parts of one table, such as its years, "
-            "put them one below the other on one sheet."
+            say(
+                "files.several_sheets",
+                name=book.path.name,
+                sheets=names,
+                remedy=use_sheet(suitable[0].cells.sheet.name),
+            )
         )
     return checked(max(suitable or tables, key=lambda table: (matched(table), len(table))))

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ratingdesk_engine.arrays import Bools, Floats
-from ratingdesk_udfs.errors import VALUE, CellError
+from ratingdesk_udfs.errors import VALUE, CellError, DeferredError
 from ratingdesk_udfs.reading.building import column_of_codes
 from ratingdesk_udfs.reading.numbers import decimal_mark, number_in_text
 from ratingdesk_udfs.reading.sheet import WITH_COMMA, Spellings, StoredColumn, spell_number
 from ratingdesk_udfs.reading.values import tidy
+from ratingdesk_udfs.remedies import use_option
 from ratingdesk_workbooks.files.text_scan import ColumnPart
 
 _MONTH = re.compile(r"(?:19|20)\d\d\.(?:0[1-9]|1[0-2])\.?")
@@ -22,6 +23,7 @@ _DIGIT_FIRST = re.compile(r"\W*\d")
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}")
 # Excel keeps the zeros of ="007", so some systems export identifiers that way.
 _QUOTED_FORMULA = re.compile(r'="([^"]*)"')
+_MARK_REMEDIES = {mark: use_option("decimal", mark) for mark in ("point", "comma")}
 _DATABASE_BLANKS = ("NULL", "\\N")
 
 
@@ -136,9 +138,12 @@ def _cell(text: str, mark: str | None) -> str | float | CellError:
     if number is None or not np.isfinite(number):
         return text
     if mark is None and (other := number_in_text(text, ",")) not in (None, number):
-        return CellError(
+        return DeferredError(
             VALUE,
-            f'"{tidy(text)}" could be {number:.15g} or {other:.15g}, and the other numbers in the '
-            "file do not settle it. Give --decimal point or --decimal comma.",
+            "files.decimal_mark_unclear",
+            text=tidy(text),
+            with_point=number,
+            with_comma=other,
+            **_MARK_REMEDIES,
         )
     return number

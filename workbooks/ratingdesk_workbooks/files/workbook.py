@@ -4,6 +4,7 @@ from dataclasses import replace
 from zipfile import ZipFile
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.sheet import Sheet
 from ratingdesk_workbooks.files.archive import Archive, reporting_damage
 from ratingdesk_workbooks.files.book import Contents, OnDemand
@@ -42,6 +43,4 @@ def _read_zipped(name: str, data: bytes) -> Contents:
         return read_xlsb(archive, main, data)
     if main and archive.xml(main).tag.endswith("workbook"):
         return read_xlsx(archive, main)
-    raise InputError(
-        f"{name} is another kind of document, such as one from Word. Save the data as xlsx or CSV."
-    )
+    raise InputError(say("files.other_document", name=name))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.building import SheetBuilder
 from ratingdesk_udfs.reading.dates import date_of_serial
@@ -32,10 +33,7 @@ def read_xls(name: str, data: bytes) -> Contents:
         if _PASSWORD in dict(records) or container.get_named_stream("EncryptedPackage"):
             raise password_protected(name)
         if not stream:
-            raise InputError(
-                f"{name} is another kind of document, such as one from Word or Hangul. Save the "
-                "data as xlsx or CSV."
-            )
+            raise InputError(say("files.other_compound_document", name=name))
         book = xlrd.open_workbook(
             file_contents=stream, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
         )

@@ -15,6 +15,7 @@ from ratingdesk_udfs.errors import EXCEL_ERRORS, CellError
 from ratingdesk_udfs.reading.building import SheetBuilder
 from ratingdesk_udfs.reading.dates import DAYS_1900_TO_1904, LAST_YEAR
 from ratingdesk_udfs.reading.limits import check_extent
+from ratingdesk_udfs.reading.ranges import located
 from ratingdesk_udfs.reading.sheet import Sheet
 from ratingdesk_workbooks.files.archive import MAX_WHOLE_PART, Archive
 from ratingdesk_workbooks.files.book import Contents, OnDemand
@@ -43,7 +44,7 @@ def read_xlsb(archive: Archive, main: str, data: bytes) -> Contents:
 
     def load(title: str) -> Sheet:
         errors, merged = _omissions(
-            f'{archive.name}, sheet "{title}"', archive.blocks(paths[title])
+            located("sheet_of_file", file=archive.name, sheet=title), archive.blocks(paths[title])
         )
         builder = SheetBuilder(archive.name, title)
         _put_values(builder, values.get_sheet_by_name(title), from_1904)
