@@ -122,5 +122,5 @@ def typing_rule(kind: ScalarKind | None) -> dict[str, Any] | None:
         "criteria": "between",
         "minimum": low,
         "maximum": high,
-        "error_message": f"The value {kind.complaint(0)}",
+        "error_message": kind.rule(),
     }
