@@ -12,10 +12,10 @@ from datetime import datetime
 import pytest
 
 from ratingdesk_udfs import CellError, call, formulas
-from ratingdesk_udfs.dispatch import INTERNAL_FAULT
 from ratingdesk_udfs.examples import example_of
 from ratingdesk_udfs.registry import worksheet_functions
 from ratingdesk_udfs.tables import NOT_FINITE
+from support.messages import says
 
 CASES = int(os.environ.get("RATINGDESK_FUZZ", "60"))
 NUMBERS = [
@@ -117,7 +117,8 @@ def fault_in(grid):
         return "not a rectangle"
     for cell in (cell for row in grid for cell in row):
         if isinstance(cell, CellError):
-            explained = cell.message and INTERNAL_FAULT not in cell.message and cell != NOT_FINITE
+            is_ours = says(str(cell.message), "cells.internal_fault")
+            explained = cell.message and not is_ours and cell != NOT_FINITE
             if not explained or cell.code not in ("#VALUE!", "#NUM!", "#N/A"):
                 return repr(cell)
         elif type(cell) is not str and not (

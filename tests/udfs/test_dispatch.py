@@ -6,15 +6,17 @@ import numpy as np
 import pytest
 
 from ratingdesk_engine.errors import NoSolutionError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import cache, call, registry
 from ratingdesk_udfs.arguments import PROBABILITY, Dates, Defaults, Ids, Obligors, Pds
-from ratingdesk_udfs.dispatch import INTERNAL_FAULT
 from ratingdesk_udfs.kinds.blocks import Settings
 from ratingdesk_udfs.kinds.scalars import Choice, Number
 from ratingdesk_udfs.reading.dates import as_date
+from ratingdesk_udfs.reading.ranges import NOTE, listed_sizes, refusal
 from ratingdesk_udfs.registry import Category, WorksheetFunction, worksheet_functions
 from ratingdesk_udfs.tables import Table
 from support.cells import column, failure, value
+from support.messages import says
 
 Pd = Annotated[float, PROBABILITY]
 Amount = Annotated[float, Number()]
@@ -87,37 +89,44 @@ def test_a_range_of_cases_stacks_under_one_header():
 
 
 @pytest.mark.parametrize(
-    ("name", "args", "reason"),
+    ("name", "args", "key", "blanks"),
     [
-        ("LOSS", (5,), "pd: 5 must be at least 0 and at most 1. Did you mean percent? Enter 0.05"),
-        ("LOSS", (None,), "pd is missing or blank. Write LOSS(pd, [exposure], [terms])."),
-        ("LOSS", (0.5, 1, None, 2), "too many arguments"),
-        (
-            "LOSS",
-            (0.5, 1, [["recovry", 0.4]]),
-            'row 1: "recovry" is not a known name. Did you mean "recovery"?',
-        ),
-        ("LOSS", (0.5, 1, [["method", "exakt"]]), 'Did you mean "exact"?'),
-        ("LOSS", (0.5, 1, [["recovery", 0.4], ["Recovery", 0.5]]), "given twice"),
-        ("LOSS", (column(*[0.5] * 400), [[1] * 400]), "160,000 results"),
-        (
-            "LISTING",
-            (column(0.02, 0.04, -2146826246), column(0, 1, 0)),
-            'pds, row 3: "#N/A" is an error',
-        ),
-        ("LISTING", (column("PD", 0.1, "x"), column("D", 0, 1)), 'pds, row 3: "x" is not a number'),
-        ("LISTING", (column("PD", 0.1), column(0, 1)), 'pds, row 1: "PD" is not a number'),
-        ("LISTING", (column(0.1, 0.2, 0.3), column(0, 1)), "pds has 3, defaults has 2"),
-        ("LISTING", ([[0.1, 0.2]] * 2, column(0, 1)), "Select one column or one row"),
-        ("LISTING", (column(0.1, None), column(None, 1)), "No row has a value in each of"),
-        ("LISTING", (column(0.1, 0.2), column(0, 3)), "Counts of defaults need obligors"),
-        ("LISTING", (column(0.1, 0.2), column(0, 3), column(5, 2)), "more than the 2 obligors"),
-        ("LOS", (), 'Did you mean "LOSS"?'),
-        ("BOTH", (0,), INTERNAL_FAULT),
+        ("LOSS", (5,), "cells.must_be.number.at_least.at_most", {"place": "pd", "cell": "5", "at_least": 0, "at_most": 1}),
+        ("LOSS", (5,), "cells.percent_meant", {"decimal": 0.05}),
+        ("LOSS", (None,), "cells.missing_argument", {"name": "pd", "signature": "LOSS(pd, [exposure], [terms])"}),
+        ("LOSS", (0.5, 1, None, 2), "cells.too_many_arguments", {}),
+        ("LOSS", (0.5, 1, [["recovry", 0.4]]), "cells.unknown_name", {"place": "terms, row 1", "cell": '"recovry"'}),
+        ("LOSS", (0.5, 1, [["recovry", 0.4]]), "reading.did_you_mean", {"name": "recovery"}),
+        ("LOSS", (0.5, 1, [["method", "exakt"]]), "reading.did_you_mean", {"name": "exact"}),
+        ("LOSS", (0.5, 1, [["recovery", 0.4], ["Recovery", 0.5]]), "cells.given_twice", {}),
+        ("LOSS", (column(*[0.5] * 400), [[1] * 400]), "cells.too_many_results", {"results": 160_000}),
+        ("LISTING", (column(0.02, 0.04, -2146826246), column(0, 1, 0)), "reading.error_cell", {"place": "pds, row 3", "cell": '"#N/A"'}),
+        ("LISTING", (column("PD", 0.1, "x"), column("D", 0, 1)), "reading.not_a_number", {"place": "pds, row 3", "cell": '"x"'}),
+        ("LISTING", (column("PD", 0.1), column(0, 1)), "reading.not_a_number", {"place": "pds, row 1", "cell": '"PD"'}),
+        ("LISTING", (column(0.1, 0.2, 0.3), column(0, 1)), "cells.cell_counts_differ", {"sizes": listed_sizes({"pds": 3, "defaults": 2})}),
+        ("LISTING", ([[0.1, 0.2]] * 2, column(0, 1)), "reading.block_for_column", {}),
+        ("LISTING", (column(0.1, None), column(None, 1)), "cells.no_complete_row", {}),
+        ("LISTING", (column(0.1, 0.2), column(0, 3)), "cells.counts_need_obligors", {}),
+        ("LISTING", (column(0.1, 0.2), column(0, 3), column(5, 2)), "cells.more_than_obligors", {"obligors": 2}),
+        ("LOS", (), "reading.did_you_mean", {"name": "LOSS"}),
+        ("BOTH", (0,), "cells.internal_fault", {}),
     ],
-)
-def test_a_failure_names_the_place_the_value_and_the_remedy(name, args, reason):
-    assert reason in failure(name, *args).message
+)  # fmt: skip
+def test_a_failure_names_the_place_the_value_and_the_remedy(name, args, key, blanks):
+    assert says(failure(name, *args), key, **blanks)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("low", [{}, {"above": 2}, {"at_least": 2}])
+@pytest.mark.parametrize("high", [{}, {"below": 7}, {"at_most": 7}])
+def test_every_rule_for_a_number_is_worded_with_its_bounds_and_advice(whole, low, high):
+    kind = Number(**low, **high, whole=whole, advice="cells.confidence_advice")
+    messages = [kind.rule()]
+    if whole or low or high:
+        messages.append(refusal("x", "y", kind.complaint(0.5)).message)
+    for message in messages:
+        assert says(message, "cells.confidence_advice")
+        assert ("2" in message, "7" in message) == (bool(low), bool(high))
 
 
 @pytest.mark.parametrize(
@@ -151,10 +160,8 @@ def test_layouts_of_columns(pds, defaults):
 
 
 def test_a_table_says_how_many_rows_were_left_out():
-    assert call("LISTING", column(0.1, "", 0.3), column(0, 1, None))[1:] == [
-        [0.1, 0],
-        ["Note: 2 rows with a blank cell left out.", ""],
-    ]
+    _, row, note = call("LISTING", column(0.1, "", 0.3), column(0, 1, None))
+    assert (row, note) == ([0.1, 0], [NOTE + say("cells.rows_left_out", rows=2), ""])
 
 
 def test_the_dates_decide_whether_the_first_identifier_is_a_heading():

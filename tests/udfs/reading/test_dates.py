@@ -6,6 +6,7 @@ import pytest
 from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs.reading.dates import as_date, read_dates, read_years
 from ratingdesk_udfs.reading.ranges import Column
+from support.messages import says
 
 
 def dates(*cells):
@@ -58,21 +59,22 @@ def test_the_whole_column_decides_between_day_first_and_month_first():
 
 
 @pytest.mark.parametrize(
-    ("cells", "reason"),
+    ("cells", "key"),
     [
-        (["01/02/2020", "03/04/2020"], "could be day-first or month-first"),
-        (["13/02/2020", "02/13/2020"], "has the day first, but"),
-        (["20/12/31"], "which part is the year"),
-        (["2021-02-29"], "not a day of the calendar"),
-        ([3.0], "is not a date"),
-        ([-44196.0], "is not a date"),
-        (["soon"], "is not a date"),
-        ([43832.0, 43864.0, 43894.0, "25/03/2020"], "swapped their day and month"),
+        (["01/02/2020", "03/04/2020"], "reading.day_or_month_first"),
+        (["13/02/2020", "02/13/2020"], "reading.mixed_date_orders"),
+        (["20/12/31"], "reading.year_unclear"),
+        (["2021-02-29"], "reading.not_in_calendar"),
+        ([3.0], "reading.not_a_date"),
+        ([-44196.0], "reading.not_a_date"),
+        (["soon"], "reading.not_a_date"),
+        ([43832.0, 43864.0, 43894.0, "25/03/2020"], "reading.day_and_month_swapped"),
     ],
 )
-def test_dates_that_cannot_be_trusted(cells, reason):
-    with pytest.raises(InputError, match=reason):
+def test_dates_that_cannot_be_trusted(cells, key):
+    with pytest.raises(InputError) as refused:
         dates(*cells)
+    assert says(refused.value, key)
 
 
 def test_years_come_from_years_and_from_dates():
@@ -95,5 +97,11 @@ def test_timestamps_of_databases_and_statistics_packages(cell):
 @pytest.mark.parametrize("read", [read_dates, read_years])
 @pytest.mark.parametrize("cells", [[21752.0, 22964.0], [21752.0, None, 22964.0]])
 def test_days_that_may_count_from_1960_are_a_question(read, cells):
-    with pytest.raises(InputError, match=r"1962-11-14 in a spreadsheet, but 2022-11-15"):
+    with pytest.raises(InputError) as refused:
         read(Column("dates", cells))
+    assert says(
+        refused.value,
+        "reading.days_from_1960",
+        as_serial=date(1962, 11, 14),
+        from_1960=date(2022, 11, 15),
+    )

@@ -3,10 +3,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import using
 from ratingdesk_udfs.reading.finding import Choices, read_table, sheet_of_columns, table_from_grid
 from ratingdesk_udfs.reading.numbers import read_numbers
 from ratingdesk_udfs.reading.units import unit_of_heading, units_of_title
 from ratingdesk_udfs.reading.vocabulary import Field
+from ratingdesk_udfs.remedies import Host, host, use_unit
+from support.messages import says
 
 
 def grid_of(text):
@@ -145,10 +148,14 @@ def test_pds_come_as_decimals(rows, choices):
 
 
 @pytest.mark.parametrize("top", ["(단위: 개, %)\nGrade|PD", "Grade|PD (%)", "Grade|PD\n|(%)"])
-def test_a_unit_that_the_numbers_do_not_prove_is_a_question(top):
+@pytest.mark.parametrize("where", Host)
+def test_a_unit_that_the_numbers_do_not_prove_is_a_question(top, where):
     table = table_of(f"{top}\nA|0.05\nB|0.45")
-    with pytest.raises(InputError, match="--unit pd=percent or --unit pd=decimal"):
+    with using(host, where), pytest.raises(InputError) as refused:
         table.column(table.heading("pd"))
+    assert says(refused.value, "reading.unit_or_decimals", unit="percent")
+    options = {"as_unit": use_unit("pd", "percent"), "as_decimals": use_unit("pd", "decimal")}
+    assert says(refused.value, "reading.or_state_unit", **options) == (where is not Host.WORKBOOK)
 
 
 def test_an_aligned_table_has_blanks_where_rows_were_left_out():

@@ -5,6 +5,7 @@ from ratingdesk_udfs import call
 from ratingdesk_udfs.reading.labels import read_labels
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.scales import parse_scale, read_scale, scale_for
+from support.messages import says
 
 
 def grades(cells, scale=None):
@@ -27,16 +28,17 @@ def test_identifiers(cells, codes):
 
 
 @pytest.mark.parametrize(
-    ("cells", "reason"),
+    ("cells", "key"),
     [
-        (["007", "07", 7.0], "could be"),
-        ([1234567890123456.0], "15 digits"),
-        (["1.10111E+12"], "long number"),
+        (["007", "07", 7.0], "reading.identifier_unclear"),
+        ([1234567890123456.0], "reading.identifier_too_long"),
+        (["1.10111E+12"], "reading.identifier_rounded"),
     ],
 )
-def test_identifiers_that_cannot_be_told_apart(cells, reason):
-    with pytest.raises(InputError, match=reason):
+def test_identifiers_that_cannot_be_told_apart(cells, key):
+    with pytest.raises(InputError) as refused:
         read_labels(Column("ids", cells))
+    assert says(refused.value, key)
 
 
 @pytest.mark.parametrize(
@@ -98,23 +100,30 @@ def test_a_scale_of_two_columns_gives_each_symbol_its_grade():
 
 def test_other_agencies_match_an_agency_scale_but_not_a_banks_own():
     assert grades(["Baa2"], [["A"], ["BBB"]])[1] == ["BBB"]
-    with pytest.raises(InputError, match="not on the scale"):
+    with pytest.raises(InputError) as refused:
         grades(["A"], [["A1"], ["A2"], ["A3"], ["A4"]])
+    assert says(refused.value, "reading.not_on_scale")
 
 
 @pytest.mark.parametrize(
-    ("cells", "scale", "reason"),
+    ("cells", "scale", "key", "blanks"),
     [
-        (["A", "B", "AAB"], None, 'row 3: "AAB" is not a rating symbol'),
-        (["BBB/BB"], None, "is not a rating symbol"),
-        (["A", 3.0], None, "mixes grade numbers with agency symbols"),
-        (["A"], [["A"], ["B"], ["a"]], "listed twice"),
-        ([index / 1000 for index in range(1000)], None, "Are these scores or PDs"),
+        (
+            ["A", "B", "AAB"],
+            None,
+            "reading.not_a_rating",
+            {"place": "ratings, row 3", "cell": '"AAB"'},
+        ),
+        (["BBB/BB"], None, "reading.not_a_rating", {}),
+        (["A", 3.0], None, "reading.numbers_and_symbols", {}),
+        (["A"], [["A"], ["B"], ["a"]], "reading.symbol_listed_twice", {}),
+        ([index / 1000 for index in range(1000)], None, "reading.too_many_grades", {}),
     ],
 )
-def test_ratings_that_cannot_be_ranked(cells, scale, reason):
-    with pytest.raises(InputError, match=reason):
+def test_ratings_that_cannot_be_ranked(cells, scale, key, blanks):
+    with pytest.raises(InputError) as refused:
         grades(cells, scale)
+    assert says(refused.value, key, **blanks)
 
 
 @pytest.mark.parametrize(
@@ -168,5 +177,7 @@ def test_a_gap_word_is_missing_and_all_unknown_symbols_are_listed(scale):
     ratings = Column("ratings", ["A", "N/A", "B", "-"])
     assert scale_for([ratings], scale).codes(ratings).tolist() == [0, -1, 1, -1]
     ratings = Column("ratings", ["A", "N/A", "(Stable)", "X", "X", "A++"])
-    with pytest.raises(InputError, match=r'row 3.*All 3 unknown values are: "\(Stable\)", "X", "A'):
+    with pytest.raises(InputError) as refused:
         scale_for([ratings], scale).codes(ratings)
+    assert "ratings, row 3" in refused.value.message
+    assert says(refused.value, "reading.all_unknown", unknown=3, values='"(Stable)", "X", "A++"')

@@ -10,6 +10,7 @@ from ratingdesk_udfs.reading.flags import read_default_flags
 from ratingdesk_udfs.reading.numbers import number_in_text, read_numbers
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.values import COM_ERROR_BASE
+from support.messages import says
 
 
 def numbers(*cells, **options):
@@ -64,8 +65,11 @@ def test_any_float_survives_being_typed(number):
 def test_the_column_decides_what_a_comma_means():
     assert numbers("1,234", "2.5") == [1234, 2.5]
     assert numbers("1,234", "2,5", "1.000") == [1.234, 2.5, 1000]
-    with pytest.raises(InputError, match=r'row 2: "2,5" has a decimal comma, but "1\.5"'):
+    with pytest.raises(InputError) as refused:
         numbers("1.5", "2,5")
+    assert says(
+        refused.value, "reading.mixed_decimal_marks", place="x, row 2", cell='"2,5"', other='"1.5"'
+    )
 
 
 def test_a_blank_is_never_zero():
@@ -75,8 +79,9 @@ def test_a_blank_is_never_zero():
 def test_dashes_and_gap_words_count_only_where_asked():
     assert numbers(3.0, "-", dash_is_zero=True) == [3, 0]
     assert np.isnan(numbers("?", "n/a", "-", gap_words=True)).all()
-    with pytest.raises(InputError, match='row 2: "n/a" is not a number'):
+    with pytest.raises(InputError) as refused:
         numbers(1.0, "n/a")
+    assert says(refused.value, "reading.not_a_number", place="x, row 2", cell='"n/a"')
 
 
 @pytest.mark.parametrize(("code", "number"), EXCEL_ERRORS.items())
@@ -84,7 +89,7 @@ def test_every_error_in_every_form_is_refused_with_its_place(code, number):
     for cell in (COM_ERROR_BASE + number, code, CellError(code, "")):
         with pytest.raises(InputError) as refusal:
             numbers(0.02, 0.04, cell, gap_words=True)
-        assert str(refusal.value).startswith(f'x, row 3: "{code}" is an error')
+        assert says(refusal.value, "reading.error_cell", place="x, row 3", cell=f'"{code}"')
 
 
 def test_an_amount_that_equals_an_error_number_is_an_amount():
@@ -111,5 +116,6 @@ def test_default_flags(pair):
 
 @pytest.mark.parametrize("cell", [2.0, 0.5, -1.0, "maybe"])
 def test_anything_else_is_no_flag(cell):
-    with pytest.raises(InputError, match=r"row 2: .* is not a default flag"):
+    with pytest.raises(InputError) as refused:
         read_default_flags(Column("defaults", [0.0, cell]))
+    assert says(refused.value, "reading.not_a_flag", place="defaults, row 2")

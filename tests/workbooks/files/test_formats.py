@@ -18,6 +18,7 @@ from ratingdesk_udfs import CellError
 from ratingdesk_udfs.reading.dates import as_date, read_dates
 from ratingdesk_udfs.reading.sheet import NO_SAVED_VALUE
 from ratingdesk_workbooks.files import Field, find_table, read_book
+from support.messages import says
 
 FRAME = pd.DataFrame(
     {
@@ -135,8 +136,9 @@ def test_typed_datasets_whole_packed_and_cut_short(tmp_path, text_file, kind):
     data = (tmp_path / "data").read_bytes()
     assert_is_the_table(tmp_path / "data")
     assert_is_the_table(text_file(gzip.compress(data), "data.gz"))
-    with pytest.raises(InputError, match="cut short"):
+    with pytest.raises(InputError) as refused:
         read_book(text_file(data[: len(data) // 2 + 1]))
+    assert says(refused.value, "files.damaged")
 
 
 def test_decimals_and_long_identifiers_in_parquet(tmp_path):
@@ -149,14 +151,17 @@ def test_decimals_and_long_identifiers_in_parquet(tmp_path):
 
 def test_parquet_without_its_library_names_the_extra(text_file, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(InputError, match=r"ratingdesk\[parquet\]"):
+    with pytest.raises(InputError) as refused:
         read_book(text_file(b"PAR1\x15\x04"))
+    assert says(refused.value, "files.parquet_needs_extra")
+    assert "ratingdesk[parquet]" in refused.value.message
 
 
 @pytest.mark.parametrize("export", ["gzip", "bzip2", "xz", "zip"])
 def test_an_archive_that_is_cut_short_says_so(text_file, export):
-    with pytest.raises(InputError, match="cut short"):
+    with pytest.raises(InputError) as refused:
         read_book(text_file(EXPORTS[export][:-9]))
+    assert says(refused.value, "files.damaged")
 
 
 def test_the_files_of_a_zip_archive_are_its_sheets(text_file, samples):
@@ -165,8 +170,9 @@ def test_the_files_of_a_zip_archive_are_its_sheets(text_file, samples):
     assert_is_the_table(path)
     workbook = {"a.xlsx": (samples / "sample.xlsx").read_bytes()}
     assert read_book(text_file(zipped(**workbook))).sheet("Bank's 자료").height == 7
-    with pytest.raises(InputError, match="zip archive of 2 data files"):
+    with pytest.raises(InputError) as refused:
         read_book(text_file(zipped(**workbook, **{"b.csv": CSV})))
+    assert says(refused.value, "files.zip_of_many", files=2)
 
 
 def test_korean_columns_line_up_by_width_or_by_characters(text_file):
@@ -180,8 +186,9 @@ def test_korean_columns_line_up_by_width_or_by_characters(text_file):
 def test_a_row_that_does_not_line_up_is_refused(text_file, monkeypatch):
     monkeypatch.setattr("ratingdesk_workbooks.files.delimited._SAMPLE_BYTES", 230)
     shifted = "A firm with a long name  2022-12-31  B      0.1     0\n"
-    with pytest.raises(InputError, match="line 6 does not line up"):
+    with pytest.raises(InputError) as refused:
         read_book(text_file(lined_up(str.ljust) + shifted))
+    assert says(refused.value, "files.not_lined_up", line=6)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import pytest
 from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs.reading.limits import BULK
 from ratingdesk_workbooks.files import formats
+from support.messages import says
 
 pytestmark = pytest.mark.slow
 
@@ -68,22 +69,23 @@ def test_a_stray_cell_in_the_far_corner_costs_nothing(xlsx_of):
 
 
 @pytest.mark.parametrize(
-    ("content", "reason"),
+    ("content", "key", "limit"),
     [
-        ("1\n" * 20_000_001, "20,000,000 rows"),
-        ("1," * 999 + "\n1" * 300_000, "250,000,000 cells"),
-        ("x," * 20_000, "16,384 columns"),
+        ("1\n" * 20_000_001, "reading.too_many_rows", {"limit": 20_000_000}),
+        ("1," * 999 + "\n1" * 300_000, "reading.too_many_cells", {"most_cells": 250_000_000}),
+        ("x," * 20_000, "reading.too_many_cells", {"most_columns": 16_384}),
     ],
     ids=["rows", "cells", "columns"],
 )
-def test_too_many_rows_or_columns(text_file, content, reason):
-    assert reason in read_capped(text_file(content))
+def test_too_many_rows_or_columns(text_file, content, key, limit):
+    assert says(read_capped(text_file(content)), key, **limit)
 
 
 def test_a_file_over_the_limit_is_not_read(text_file, monkeypatch):
     monkeypatch.setattr(formats, "BULK", replace(BULK, file_bytes=2_000_000))
-    with pytest.raises(InputError, match="larger than the limit of 2 MB"):
+    with pytest.raises(InputError) as refused:
         formats.read_book(text_file(bytes(2_000_001)))
+    assert says(refused.value, "reading.file_too_large", megabytes=2)
 
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_not_unpacked(xlsx_of):
@@ -91,7 +93,7 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_not_unpacked(xlsx_of):
     with zipfile.ZipFile(path, "a") as archive:
         archive.writestr("xl/worksheets/sheet2.xml", "")
         archive.getinfo("xl/worksheets/sheet2.xml").file_size = 3_000_000_000
-    assert "unpacks to 3,000 MB; the limit is 2,000 MB" in read_capped(path)
+    assert says(read_capped(path), "files.unpacks_too_large", megabytes=3_000, limit=2_000)
 
 
 def test_a_run_of_equal_cells_is_counted_before_it_is_made(tmp_path):
@@ -104,4 +106,6 @@ def test_a_run_of_equal_cells_is_counted_before_it_is_made(tmp_path):
     with zipfile.ZipFile(tmp_path / "filled.ods", "w") as archive:
         archive.writestr("META-INF/manifest.xml", "")
         archive.writestr("content.xml", content)
-    assert "50,000,000 cells" in read_capped(tmp_path / "filled.ods")
+    assert says(
+        read_capped(tmp_path / "filled.ods"), "reading.too_many_cells", most_cells=50_000_000
+    )

@@ -1,7 +1,10 @@
 import pytest
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import key_of, using
+from ratingdesk_udfs.remedies import Host, host, use_column
 from support import tables
+from support.messages import says
 
 
 @pytest.mark.parametrize(
@@ -33,21 +36,28 @@ def test_the_lower_of_two_header_rows(table_of):
 
 
 @pytest.mark.parametrize(
-    ("content", "names", "columns", "reason"),
+    ("content", "names", "columns", "key", "blanks", "remedy"),
     [
-        ("Grade,Rating\nA,B", "grade", {}, r'"Grade" \(column A\) and "Rating" .*--column grade='),
-        ("Kunde,Note\n1,A", "id", {}, "no column for id. Row 1 has: Kunde, Note.*id=HEADING"),
-        ("1,0.5\n2,0.3", "pd", {}, "columns A to B and no header.*--column pd=A"),
-        ("id,x\n1,2", "id pd?", {"pd": "Forecast"}, r'pd \("Forecast"\)'),
-        ("id,x\n1,2", "id pd?", {"pd": "7"}, "no column for pd"),
-        ("id,pd\n1,2", "id grade?", {"grde": "pd"}, 'Did you mean "grade"'),
-        ("id,Defaults (%)\n1,0.5", "defaults", {}, "names a unit"),
-        ("id,pd\n", "pd", {}, "no rows of data"),
+        ("Grade,Rating\nA,B", "grade", {}, "reading.several_columns",
+         {"headings": '"Grade" (column A) and "Rating" (column B)'}, ("grade", "Grade")),
+        ("Kunde,Note\n1,A", "id", {}, "reading.no_column", {"what": "id", "row": 1, "headings": "Kunde, Note"}, ("id", "HEADING")),
+        ("1,0.5\n2,0.3", "pd", {}, "reading.no_column_no_header", {"last": "B"}, ("pd", "A")),
+        ("id,x\n1,2", "id pd?", {"pd": "Forecast"}, "reading.no_column", {"what": 'pd ("Forecast")'}, ("pd", "HEADING")),
+        ("id,x\n1,2", "id pd?", {"pd": "7"}, "reading.no_column", {"what": 'pd ("7")'}, ("pd", "HEADING")),
+        ("id,pd\n1,2", "id grade?", {"grde": "pd"}, "reading.did_you_mean", {"name": "grade"}, None),
+        ("id,Defaults (%)\n1,0.5", "defaults", {}, "reading.rate_for_count", {}, ("defaults", "Defaults (%)")),
+        ("id,pd\n", "pd", {}, "reading.no_rows", {}, None),
     ],
-)
-def test_a_doubt_is_a_message(table_of, content, names, columns, reason):
-    with pytest.raises(InputError, match=reason):
-        table_of(content, names, **columns)
+)  # fmt: skip
+@pytest.mark.parametrize("where", Host)
+def test_a_doubt_is_a_message(table_of, content, names, columns, key, blanks, remedy, where):
+    with using(host, where):
+        with pytest.raises(InputError) as refused:
+            table_of(content, names, **columns)
+        assert says(refused.value, key, **blanks)
+        if remedy:
+            is_offered = str(use_column(*remedy)) in refused.value.message
+            assert is_offered == (where is not Host.WORKBOOK)
 
 
 @pytest.mark.parametrize("wanted", ["PD (%)", "pd(%)", "B", "b", "2", 2])
@@ -76,15 +86,15 @@ def test_without_a_header_no_row_is_taken_for_one(table_of, flags):
 @pytest.mark.parametrize(
     ("content", "names", "dropped"),
     [
-        ("grade,n\nA,1\n\nGRADE,N\nB,2\n합 계,3\n\n", "grade", {3: "blank", 4: "repeated", 6: "totals"}),
-        ("grade,n\nTotal,3\nA,1\nB,2", "grade", {2: "totals"}),
-        ("year,n\n2019,1\n2020,2\nAverage,1.5", "year", {4: "totals"}),
-        ("segment,grade,n\nSME,A,1\nSME Total,,1\nBank,A,2\nAll,A,3", "segment", {3: "totals", 5: "totals"}),
-        ("name,debt\nEni,100\nBP,200\nTotal,300", "name", {4: "totals"}),
-        ("name,pd,debt\nEni,0.1,1\nBP,0.2,2\nTotal,,3", "name", {4: "totals"}),
-        ("id,pd\n1,0.1\n2,0.2\nSource: our own", "pd", {4: "note"}),
-        ("id,pd\n1,0.1\n2,0.2\n\nPrinted on Monday\n", "pd", {4: "blank", 5: "note"}),
-        ("1,0.1\nid,pd\n2,0.2", "pd", {1: "above"}),
+        ("grade,n\nA,1\n\nGRADE,N\nB,2\n합 계,3\n\n", "grade", {3: "blank_row", 4: "repeated_header", 6: "totals_row"}),
+        ("grade,n\nTotal,3\nA,1\nB,2", "grade", {2: "totals_row"}),
+        ("year,n\n2019,1\n2020,2\nAverage,1.5", "year", {4: "totals_row"}),
+        ("segment,grade,n\nSME,A,1\nSME Total,,1\nBank,A,2\nAll,A,3", "segment", {3: "totals_row", 5: "totals_row"}),
+        ("name,debt\nEni,100\nBP,200\nTotal,300", "name", {4: "totals_row"}),
+        ("name,pd,debt\nEni,0.1,1\nBP,0.2,2\nTotal,,3", "name", {4: "totals_row"}),
+        ("id,pd\n1,0.1\n2,0.2\nSource: our own", "pd", {4: "footnote"}),
+        ("id,pd\n1,0.1\n2,0.2\n\nPrinted on Monday\n", "pd", {4: "blank_row", 5: "footnote"}),
+        ("1,0.1\nid,pd\n2,0.2", "pd", {1: "above_header"}),
         ("name,debt\nEni,100\nBP,200\nTotal,250", "name", {}),
         ("name,debt,roa\nEni,100,1\nTotal SA,200,\nBP,250,2", "name", {}),
         ("id,grade\nAIG,1\nBAC,2\nALL,3", "id", {}),
@@ -94,7 +104,8 @@ def test_without_a_header_no_row_is_taken_for_one(table_of, flags):
 )  # fmt: skip
 def test_rows_that_are_not_data(table_of, content, names, dropped):
     table = table_of(content, names)
-    assert {row: reason.split()[0] for row, reason in tables.dropped(table)} == dropped
+    reasons = {row: key_of(reason) for row, reason in tables.dropped(table)}
+    assert reasons == {row: f"reading.left_out.{reason}" for row, reason in dropped.items()}
     assert not set(table.row_numbers) & set(dropped)
 
 

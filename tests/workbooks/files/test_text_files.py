@@ -12,11 +12,13 @@ from ratingdesk_udfs import call
 from ratingdesk_udfs.reading.finding import Choices
 from ratingdesk_udfs.reading.numbers import number_in_text, read_numbers
 from ratingdesk_udfs.reading.ranges import Column
+from ratingdesk_udfs.remedies import use_option
 from ratingdesk_workbooks.files import Field, find_table, read_book, stream
 from ratingdesk_workbooks.files.delimited import read_blocks
 from ratingdesk_workbooks.files.stream import TextOptions
 from support import tables
 from support.data import real_data
+from support.messages import says
 
 KOREAN, WESTERN = (
     ["삼성전자", "(주)똠방, 각하", "현대차"],
@@ -50,10 +52,12 @@ def test_encodings_delimiters_and_decimal_marks(text_file, encoding, names, deli
 
 def test_another_encoding_must_be_named(text_file):
     path = text_file("name\nСбербанк России\n", encoding="cp1251")
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError) as refused:
         read_book(path)
-    with pytest.raises(InputError, match="not an encoding"):
+    assert says(refused.value, "files.encoding_not_found", remedy=use_option("encoding", "cp1250"))
+    with pytest.raises(InputError) as refused:
         read_book(path, encoding="russian")
+    assert says(refused.value, "files.not_an_encoding")
     assert read_book(path, encoding="cp1251").sheet(path.name).grid()[1] == ["Сбербанк России"]
 
 
@@ -78,22 +82,43 @@ def test_the_file_decides_what_a_mark_means(table_of, content, decimal, expected
 
 
 @pytest.mark.parametrize(
-    ("content", "reason"),
+    ("content", "key", "blanks"),
     [
-        ("score;x\n1,234;a\n2;b", "could be 1234 or 1.234.*--decimal"),
-        ("score\tx\n1.234\ta\n2\tb", "could be 1.234 or 1234.*--decimal"),
-        ("score;month\n1.234;2020.12\n2;2020.11", "--decimal"),
-        ("score;x;y\n1,234;0.5;0,5", "--decimal"),
-        ("score;x\n0,5;a\n0.5;b", "Write all numbers one way"),
-        ("score,x\n1,234,5\n2,6\n3,7", "row 2 has 3 cells where the table has 2"),
-        ("score,x\n0,5,a\n0,25,b", "row 2 has 3 cells"),
-        ("score,x,y\n1,2,3\n4,5", "ends in the middle of row 3"),
-        ('score,x\n1,"a\n2,b\n3,c\n', "line 2 has a quotation mark"),
+        (
+            "score;x\n1,234;a\n2;b",
+            "files.decimal_mark_unclear",
+            {"with_point": 1234, "with_comma": 1.234},
+        ),
+        (
+            "score\tx\n1.234\ta\n2\tb",
+            "files.decimal_mark_unclear",
+            {"with_point": 1.234, "with_comma": 1234},
+        ),
+        (
+            "score;month\n1.234;2020.12\n2;2020.11",
+            "files.decimal_mark_unclear",
+            {"point": use_option("decimal", "point")},
+        ),
+        (
+            "score;x;y\n1,234;0.5;0,5",
+            "files.decimal_mark_unclear",
+            {"comma": use_option("decimal", "comma")},
+        ),
+        ("score;x\n0,5;a\n0.5;b", "reading.mixed_decimal_marks", {}),
+        (
+            "score,x\n1,234,5\n2,6\n3,7",
+            "reading.row_too_long",
+            {"row": 2, "cells": 3, "columns": 2},
+        ),
+        ("score,x\n0,5,a\n0,25,b", "reading.row_too_long", {"row": 2, "cells": 3}),
+        ("score,x,y\n1,2,3\n4,5", "reading.ends_in_mid_row", {"row": 3}),
+        ('score,x\n1,"a\n2,b\n3,c\n', "files.open_quotation", {"line": 2}),
     ],
 )
-def test_what_cannot_be_told_is_not_guessed(table_of, content, reason):
-    with pytest.raises(InputError, match=reason):
+def test_what_cannot_be_told_is_not_guessed(table_of, content, key, blanks):
+    with pytest.raises(InputError) as refused:
         read_numbers(Column("score", tables.by_role(table_of(content, "score"))["score"]))
+    assert says(refused.value, key, **blanks)
 
 
 def test_identifiers_and_months_stay_as_written(table_of):

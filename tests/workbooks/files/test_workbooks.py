@@ -13,9 +13,12 @@ from ratingdesk_udfs import CellError, call
 from ratingdesk_udfs.reading.dates import as_date, read_dates
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.sheet import NO_SAVED_VALUE
+from ratingdesk_udfs.remedies import use_sheet
 from ratingdesk_workbooks.files import Field, find_table, read_book
+from ratingdesk_workbooks.files.table import table_on
 from support import tables
 from support.data import real_data
+from support.messages import says
 
 FIELDS = [Field("id"), Field("date"), Field("pd"), Field("segment", required=False)]
 
@@ -58,8 +61,9 @@ def test_an_error_cell_stays_an_error(sample):
 def test_a_file_cut_short_anywhere_says_so(sample, text_file):
     data = sample().read_bytes()
     for length in range(8, len(data) - 600, len(data) // 25):
-        with pytest.raises(InputError, match="cut short"):
+        with pytest.raises(InputError) as refused:
             find_table(read_book(text_file(data[:length], "cut.xlsx")), FIELDS)
+        assert says(refused.value, "files.damaged")
 
 
 def test_damaged_bytes_give_a_table_or_a_message(sample, text_file):
@@ -79,8 +83,10 @@ def test_damaged_bytes_give_a_table_or_a_message(sample, text_file):
 def test_a_hidden_sheet_is_read_only_when_named(samples):
     book = read_book(samples / "sample.xlsx")
     assert tables.by_role(find_table(book, FIELDS, sheet="old"))["pd"].tolist() == [0.5]
-    with pytest.raises(InputError, match=r'no sheet "Olde"\. Did you mean "Old"'):
+    with pytest.raises(InputError) as refused:
         find_table(book, FIELDS, sheet="Olde")
+    assert says(refused.value, "files.no_sheet", sheet="Olde")
+    assert says(refused.value, "reading.did_you_mean", name="Old")
 
 
 def test_two_suitable_sheets_are_a_question(tmp_path):
@@ -88,8 +94,11 @@ def test_two_suitable_sheets_are_a_question(tmp_path):
         workbook.add_worksheet("Notes").write("A1", "Read me")
         for year in ("2019", "2020"):
             workbook.add_worksheet(year).write_column("A1", ["PD", 0.1])
-    with pytest.raises(InputError, match=r'"2019", "2020"\. Choose one with --sheet'):
+    with pytest.raises(InputError) as refused:
         find_table(read_book(tmp_path / "two.xlsx"), [Field("pd")])
+    assert says(
+        refused.value, "files.several_sheets", sheets='"2019", "2020"', remedy=use_sheet("2019")
+    )
 
 
 def write_with_openpyxl(path, rows):
@@ -111,8 +120,10 @@ def test_a_formula_without_a_value_stops_only_those_who_need_it(tmp_path, write)
     write(tmp_path / "new.xlsx", [["Score", "PD"], [1, 0.5], [2, "=B2/2"]])
     book = read_book(tmp_path / "new.xlsx")
     assert tables.by_role(find_table(book, [Field("score")]))["score"].tolist() == [1, 2]
-    with pytest.raises(InputError, match="cell B3: The cell holds a formula without a saved value"):
+    with pytest.raises(InputError) as refused:
         find_table(book, [Field("pd")])
+    assert says(refused.value, "reading.at_cell", cell="B3")
+    assert says(refused.value, "reading.no_saved_value")
 
 
 @pytest.mark.parametrize(
@@ -151,22 +162,23 @@ def test_a_real_workbook_reads_as_calamine_reads_it():
 
 
 @pytest.mark.parametrize(
-    ("name", "content", "reason"),
+    ("name", "content", "key", "blanks"),
     [
-        ("a.xls", b"\r\n<html><table><tr><td>1", "cut short"),
-        ("a.xls", b"<?xml version='1.0'?><data id='1'/>", "XML without a table"),
-        ("a.xlsx", b"SCDSA004\x02\x03\x10\x04", "document security software"),
-        ("a.csv", b"7z\xbc\xaf\x27\x1c", "packed with 7-Zip"),
-        ("a.csv", b'[{"id": 1}]', "is JSON"),
-        ("~$a.xlsx", b"\x05owner", "marks a workbook as open"),
-        ("a.csv", b"", "is empty"),
-        ("a.csv", b"\n \n", "is empty"),
-        ("a.csv", b"%PDF-1.7\n\x01\x02", "is a PDF document"),
+        ("a.xls", b"\r\n<html><table><tr><td>1", "files.ends_in_table", {}),
+        ("a.xls", b"<?xml version='1.0'?><data id='1'/>", "files.page_without_table", {}),
+        ("a.xlsx", b"SCDSA004\x02\x03\x10\x04", "files.not_text", {}),
+        ("a.csv", b"7z\xbc\xaf\x27\x1c", "files.other_archive", {"packer": "7-Zip"}),
+        ("a.csv", b'[{"id": 1}]', "files.format.json", {}),
+        ("~$a.xlsx", b"\x05owner", "files.lock_file", {}),
+        ("a.csv", b"", "files.no_bytes", {}),
+        ("a.csv", b"\n \n", "files.empty", {}),
+        ("a.csv", b"%PDF-1.7\n\x01\x02", "files.format.pdf", {}),
     ],
 )
-def test_files_that_are_not_what_their_name_says(text_file, name, content, reason):
-    with pytest.raises(InputError, match=reason):
+def test_files_that_are_not_what_their_name_says(text_file, name, content, key, blanks):
+    with pytest.raises(InputError) as refused:
         find_table(read_book(text_file(content, name)), FIELDS)
+    assert says(refused.value, key, **blanks)
 
 
 def test_the_marks_of_encryption_in_xls_and_ods(samples, text_file, tmp_path):
@@ -177,29 +189,32 @@ def test_the_marks_of_encryption_in_xls_and_ods(samples, text_file, tmp_path):
         archive.writestr("content.xml", b"\x8f\x01")
         archive.writestr("META-INF/manifest.xml", "<manifest:encryption-data/>")
     for path in (text_file(bytes(data), "locked.xls"), tmp_path / "locked.ods"):
-        with pytest.raises(InputError, match="protected by a password"):
+        with pytest.raises(InputError) as refused:
             read_book(path)
+        assert says(refused.value, "files.password_protected")
 
 
 def test_files_that_cannot_be_opened(tmp_path, samples, monkeypatch):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("readme.txt", "id")
-    reasons = {
-        tmp_path / "a.zip": "zip archive",
-        tmp_path / "none.csv": "does not exist",
-        tmp_path: "is a folder",
-        samples / "password.xlsx": "protected by a password",
+    keys = {
+        tmp_path / "a.zip": "files.zip_without_data",
+        tmp_path / "none.csv": "files.not_found",
+        tmp_path: "files.is_folder",
+        samples / "password.xlsx": "files.password_protected",
     }
-    for path, reason in reasons.items():
-        with pytest.raises(InputError, match=reason):
+    for path, key in keys.items():
+        with pytest.raises(InputError) as refused:
             read_book(path)
+        assert says(refused.value, key)
 
     def locked(*_):
         raise PermissionError(13, "used by another process")
 
     monkeypatch.setattr(type(tmp_path), "open", locked)
-    with pytest.raises(InputError, match="locked by another program"):
+    with pytest.raises(InputError) as refused:
         read_book(samples / "sample.xlsx")
+    assert says(refused.value, "files.locked")
 
 
 def test_a_column_of_placeholders_is_noticed_beside_a_formula_with_a_value(tmp_path):
@@ -215,8 +230,10 @@ def test_a_column_of_placeholders_is_noticed_beside_a_formula_with_a_value(tmp_p
 
 
 def test_an_xls_formula_without_a_value_is_noticed(samples):
-    with pytest.raises(InputError, match="cell E2: The cell holds a formula without a saved value"):
+    with pytest.raises(InputError) as refused:
         find_table(read_book(samples / "uncalculated_pd.xls"), [Field("pd")])
+    assert says(refused.value, "reading.at_cell", cell="E2")
+    assert says(refused.value, "reading.no_saved_value")
 
 
 def test_a_stray_cell_is_set_aside_but_a_far_row_is_data(tmp_path):
@@ -228,3 +245,9 @@ def test_a_stray_cell_is_set_aside_but_a_far_row_is_data(tmp_path):
     table = find_table(book, [Field("pd")])
     assert (book.sheet("Sheet1").height, table.row_numbers.tolist()) == (20_001, [2, 20_001])
     assert tables.dropped(table)[-1] == (900_001, "stray cell far below the table")
+
+
+def test_a_table_has_the_short_name_of_its_sheet_or_file(samples, text_file):
+    book = read_book(samples / "sample.xlsx")
+    assert table_on(book, "bank's 자료").short_name == "Bank's 자료"
+    assert find_table(read_book(text_file("id\n1\n", "cds.5y.csv")), []).short_name == "cds.5y"
