@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.kinds.blocks import BlockKind
 from ratingdesk_udfs.kinds.columns import ColumnKind
 from ratingdesk_udfs.kinds.scalars import ScalarKind
@@ -39,7 +40,8 @@ def raw_argument(argument: Argument, value: Any) -> Any:
     rows = value if isinstance(value, list) else pd.DataFrame(value).astype(object).to_numpy()
     grid = [_row(cells) for cells in rows]
     if isinstance(argument.kind, ScalarKind) and grid and grid[0] and is_wording(grid[0][0]):
-        read_cell(f"{argument.name}, row 1", grid[0][0], argument.kind.parse)  # it is no heading
+        place = Column(argument.name, grid[0], 1).place(0)
+        read_cell(place, grid[0][0], argument.kind.parse)  # it is no heading
     return grid
 
 
@@ -57,16 +59,9 @@ def row_index(arguments: Iterable[tuple[Argument, Any]]) -> "pd.Index[Any] | Non
             continue
         is_shared = index.isin(first)
         if is_shared.all():
-            raise InputError(
-                f"{first_name} and {name} have the same index in another order, and rows are "
-                f"matched by position. Put them in one order, as with {name}.loc[{first_name}.index]."
-            )
+            raise InputError(say("hosts.index_in_another_order", first=first_name, second=name))
         if is_shared.any() and index.dtype.kind not in "iu":
-            raise InputError(
-                f"{first_name} and {name} share only some labels of their index, and rows are "
-                f"matched by position. Give both the same rows, as with {name}.reindex("
-                f"{first_name}.index), or pass {name}.to_numpy() if the positions are meant."
-            )
+            raise InputError(say("hosts.index_partly_shared", first=first_name, second=name))
     return indexes[0][1] if indexes else None
 
 
@@ -118,7 +113,7 @@ def _one_column(name: str, value: Any) -> Any:
         return Column.of(name, [_cell(cell) for cell in value]).cells
     if value.ndim > 1:
         if value.ndim > 2 or 1 not in value.shape:
-            raise InputError(f"{name} has the shape {value.shape}. Give one column.")
+            raise InputError(say("hosts.not_one_column", name=name, shape=value.shape))
         value = np.asarray(value).ravel()
     if isinstance(value.dtype, np.dtype) and value.dtype.kind in "fiub":
         return (

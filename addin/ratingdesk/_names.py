@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import PurePath
 from typing import Any
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.values import suggestion
 from ratingdesk_udfs.registry import function_named, indexed_modules
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
@@ -46,7 +47,9 @@ def build(name: str) -> Any:
 
         callables.append(review_function(name, load_template(REVIEWS[name])))
     if not callables:
-        raise AttributeError(f'ratingdesk has no "{name}". {suggestion(name, public_names())}')
+        raise AttributeError(
+            say("hosts.no_such_name", name=name, suggestion=suggestion(name, public_names()))
+        )
     return callables[0] if len(callables) == 1 else _function_or_review(*callables)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ratingdesk_engine.errors import InputError, NoSolutionError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import NA, NUM, CellError
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.tables import Table, plain
@@ -41,9 +42,10 @@ def frame_of(table: Table, *, warn: bool = True) -> pd.DataFrame:
                 pd.Index(_labels([r[0] for r in rows]), name=frame.columns[0])
             )
     reasons = list(dict.fromkeys(error.message for error in errors))[:_REASONS_KEPT]
-    frame.attrs["notes"] = [*table.notes, *reasons]
+    # As plain texts, since pandas copies and pickles `attrs` with the frame.
+    frame.attrs["notes"] = list(map(str, [*table.notes, *reasons]))
     if warn and (faults := [error for error in errors if error.code != NA]):
-        message = f"The result has NaN where it could not be calculated. {faults[0].message}"
+        message = say("hosts.result_has_nan", reason=faults[0].message)
         warnings.warn(message, RatingDeskWarning, stacklevel=4)
     return frame
 

@@ -5,6 +5,8 @@ import subprocess
 import threading
 from collections.abc import Iterator, Sequence
 
+from ratingdesk_engine.messages import say
+
 
 def lines_of(command: Sequence[str], seconds: float) -> Iterator[str]:
     """The lines that a program prints. After so many silent seconds it is ended: TimeoutError."""
@@ -27,7 +29,7 @@ def lines_of(command: Sequence[str], seconds: float) -> Iterator[str]:
         while (line := lines.get(timeout=seconds)) is not None:
             yield line
     except queue.Empty:
-        raise TimeoutError(f"no answer within {seconds:g} seconds") from None
+        raise TimeoutError(say("setup.doctor.no_answer", seconds=seconds)) from None
     finally:
         process.kill()
         process.wait()

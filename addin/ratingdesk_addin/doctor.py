@@ -24,17 +24,9 @@ from ratingdesk_addin.excel.python_home import PythonHome
 from ratingdesk_addin.excel.trust_center import blocking_settings
 from ratingdesk_addin.self_test import Sheets
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 SECONDS_PER_CHECK = 180.0
-_INSTALL = "Close the spreadsheet and run `ratingdesk install`."
-_REINSTALL = "Install ratingdesk again, into a new virtual environment."
-_ALLOW_DLL = "Antivirus software may have removed it. Have it allowed, then install again."
-_ALLOW_COM = "Install again. If it still fails, ask IT whether a policy blocks the DLL or COM."
-_ALLOW_EXCEL = (
-    "Start Excel once, answer any dialog, close it and run this again. If it still fails, ask IT "
-    "whether a policy turns off VBA or stops Office from starting other programs."
-)
-_SEND_REPORT = "Send the file named below to whoever maintains ratingdesk for you."
 
 
 class Finding(NamedTuple):
@@ -46,12 +38,14 @@ class Finding(NamedTuple):
 
 def findings() -> Iterator[Finding]:
     versions = ", ".join(f"{name} {version(name)}" for name in ("ratingdesk", "numba", "xlwings"))
-    yield Finding("Python", f"{platform.python_version()} at {sys.executable}; {versions}")
+    python = {"version": platform.python_version(), "path": sys.executable}
+    yield Finding("Python", say("setup.doctor.python", **python, libraries=versions))
     yield Finding("System", platform.platform())
     results = ((name, example.run()) for name, example in self_test.examples().items())
-    yield _known_values("Engine", self_test.mismatches(results), _REINSTALL)
+    yield _known_values("Engine", self_test.mismatches(results), say("setup.remedy.reinstall"))
     if not (installation.has_excel() or installation.has_calc()):
-        yield Finding("Spreadsheet", "none found", installation.NO_SPREADSHEET)
+        state = say("setup.doctor.no_spreadsheet")
+        yield Finding("Spreadsheet", state, say("setup.remedy.get_spreadsheet"))
     if installation.has_excel():
         if (yield from _up_to_first_failure(_excel_links())):
             yield from probe_excel(_module("probes"))
@@ -63,7 +57,7 @@ def findings() -> Iterator[Finding]:
 
 
 def _up_to_first_failure(chain: Iterator[Finding]) -> Generator[Finding, None, bool]:
-    """Returns whether the whole chain is sound."""
+    """The findings as far as the first broken link. Returns whether the whole chain is sound."""
     for finding in chain:
         yield finding
         if finding.remedy:
@@ -77,9 +71,9 @@ def _known_values(link: str, wrong: list[str], remedy: str) -> Finding:
 
 def _is_current(link: str, installed: Path, fresh: bytes) -> Finding:
     if not installed.exists():
-        return Finding(link, "not installed", _INSTALL)
+        return Finding(link, say("setup.doctor.not_installed"), say("setup.remedy.install"))
     if installed.read_bytes() != fresh:
-        return Finding(link, "built for another Python or another version", _INSTALL)
+        return Finding(link, say("setup.doctor.outdated"), say("setup.remedy.install"))
     return Finding(link, str(installed))
 
 
@@ -88,7 +82,7 @@ def _in_cells(link: str, recalculate: Callable[[Path], Sheets], remedy: str) -> 
         try:
             wrong = self_test.mismatches_in_cells(recalculate, Path(folder))
         except Exception as failure:  # a foreign program can fail in any way
-            return Finding(link, f"the self-test did not run ({failure})", remedy)
+            return Finding(link, say("setup.doctor.self_test_did_not_run", reason=failure), remedy)
     return _known_values(link, wrong, remedy)
 
 
@@ -100,16 +94,18 @@ def _com_links() -> Iterator[Finding]:
     """The way from the DLL to the engine, which needs no Excel."""
     for dll in map(PythonHome.current().dll, (32, 64)):
         if not dll.exists():
-            yield Finding("xlwings DLL", f"{dll} is missing", _ALLOW_DLL)
+            state = say("setup.doctor.dll_missing", dll=dll)
+            yield Finding("xlwings DLL", state, say("setup.remedy.allow_dll"))
         yield Finding("xlwings DLL", str(dll))
     try:
         said = list(lines_of(_module("link"), SECONDS_PER_CHECK))
     except TimeoutError as silence:
         said = [str(silence)]
     if SAMPLE_RESULT in said:
-        yield Finding("COM server", "the DLL starts it, and it answers a formula")
+        yield Finding("COM server", say("setup.doctor.server_answers"))
     else:
-        yield Finding("COM server", f"does not answer ({''.join(said[-1:])})", _ALLOW_COM)
+        state = say("setup.doctor.server_silent", reason="".join(said[-1:]))
+        yield Finding("COM server", state, say("setup.remedy.allow_com"))
 
 
 def _excel_links() -> Iterator[Finding]:
@@ -121,17 +117,14 @@ def _excel_links() -> Iterator[Finding]:
 def _trust_center() -> Finding:
     # An Excel that another program starts runs any macro, so the probes say nothing of these.
     blocking = blocking_settings()
-    remedy = (
-        "If Excel shows the ratingdesk tab and calculates, nothing is wrong. If not, turn that off "
-        "under File > Options > Trust Center, or ask IT to allow or sign the add-in."
-    )
-    state = "; ".join(blocking) or "no setting blocks add-ins"
-    return Finding("Trust Center", state, remedy if blocking else "")
+    state = "; ".join(blocking) or say("setup.doctor.nothing_blocks")
+    return Finding("Trust Center", state, say("setup.remedy.trust_center") if blocking else "")
 
 
 def probe_excel(command: list[str]) -> Iterator[Finding]:
     """The outcomes that `excel/probes.py` prints. Its Excel is ended if it stops answering."""
-    link, excel, last_words, is_finished = "Excel", None, "it did not start", False
+    link, excel, is_finished = "Excel", None, False
+    last_words: str = say("setup.doctor.did_not_start")
     try:
         for line in lines_of(command, SECONDS_PER_CHECK):
             if not line.startswith("{"):
@@ -141,39 +134,36 @@ def probe_excel(command: list[str]) -> Iterator[Finding]:
             link, excel = step.get("probe", link), step.get("process", excel)
             is_finished = excel is None
             if "state" in step:
-                remedy = _ALLOW_EXCEL if link in ("VBA", "Excel") else _SEND_REPORT
+                is_basic = link in ("VBA", "Excel")
+                remedy = say("setup.remedy.allow_excel" if is_basic else "setup.remedy.send_report")
                 yield Finding(link, step["state"][:600], "" if step["passed"] else remedy)
     except TimeoutError as silence:
-        last_words = f"{silence}; a dialog may be waiting"
+        last_words = say("setup.doctor.dialog_waiting", silence=silence)
     finally:
         if excel:
             with suppress(OSError):
                 os.kill(excel, signal.SIGTERM)
     if not is_finished:
-        yield Finding(link, f"the check was not finished ({last_words})", _ALLOW_EXCEL)
+        state = say("setup.doctor.unfinished", reason=last_words)
+        yield Finding(link, state, say("setup.remedy.allow_excel"))
 
 
 def _calc_links() -> Iterator[Finding]:
     oxt = installation.data_folder() / installation.OXT
     if not registration.is_registered():
-        yield Finding("Calc extension", "not installed", _INSTALL)
+        state = say("setup.doctor.not_installed")
+        yield Finding("Calc extension", state, say("setup.remedy.install"))
     yield _is_current("Calc extension", oxt, build_oxt(sys.executable))
     worker = Worker(sys.executable)
     ((answer,),) = worker.call("KS_STAT", [((1.0, 2.0),), ((0.0, 1.0),)], False)
     worker.stop()
-    yield (
-        Finding("Calc worker", "answers")
-        if answer == 1
-        else Finding("Calc worker", str(answer), _REINSTALL)
-    )
-    yield _in_cells(
-        "Calc",
-        recalculate_in_calc,
-        "Close LibreOffice and run this again. On Linux, install its Python support "
-        "(python3-uno and libreoffice-script-provider-python), then run `ratingdesk install`.",
-    )
+    if answer == 1:
+        yield Finding("Calc worker", say("setup.doctor.worker_answers"))
+    else:
+        yield Finding("Calc worker", str(answer), say("setup.remedy.reinstall"))
+    yield _in_cells("Calc", recalculate_in_calc, say("setup.remedy.calc"))
     if terminal.misleads_office():
-        yield Finding("Terminal", terminal.START_ELSEWHERE)
+        yield Finding("Terminal", say("setup.start_elsewhere"))
 
 
 def recalculate_in_calc(workbook: Path) -> Sheets:
@@ -185,5 +175,5 @@ def recalculate_in_calc(workbook: Path) -> Sheets:
     environment = {**os.environ, "PATH": terminal.search_path()}
     subprocess.run(command, env=environment, capture_output=True, check=True, timeout=600)
     if not (folder / workbook.name).exists():
-        raise InputError("LibreOffice could not open the test workbook")
+        raise InputError(say("setup.doctor.workbook_not_opened"))
     return {name: sheet.grid() for name, sheet in read_book(folder / workbook.name).sheets.items()}

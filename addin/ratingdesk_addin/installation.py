@@ -14,13 +14,9 @@ from ratingdesk_addin.excel.package import XLAM, build_xlam, exported_modules
 from ratingdesk_addin.excel.python_home import PythonHome
 from ratingdesk_addin.excel.ribbon import intellisense_xml
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 OXT = "ratingdesk.oxt"
-NO_SPREADSHEET = (
-    "Install Excel for Windows or LibreOffice Calc, then run `ratingdesk install`. "
-    "Excel for Mac and Excel on the web cannot run the functions. "
-    "The batch commands and `ratingdesk demo` work without either."
-)
 
 
 def data_folder() -> Path:
@@ -28,7 +24,7 @@ def data_folder() -> Path:
 
 
 def installed_xlam() -> Path:
-    """Excel loads whatever is in XLSTART, which it trusts by default."""
+    """The add-in's place in XLSTART, whose files Excel loads and trusts by default."""
     return Path(os.environ.get("APPDATA", Path.home()), "Microsoft", "Excel", "XLSTART", XLAM)
 
 
@@ -55,9 +51,7 @@ def _write(path: Path, content: bytes) -> Path:
         unfinished.write_bytes(content)
         unfinished.replace(path)
     except PermissionError:
-        raise InputError(
-            f"{path} is in use or write-protected. Close the spreadsheet and try again."
-        ) from None
+        raise InputError(say("setup.file_in_use", path=path)) from None
     finally:
         unfinished.unlink(missing_ok=True)
     return path
@@ -65,7 +59,7 @@ def _write(path: Path, content: bytes) -> Path:
 
 def write_files(folder: Path) -> list[Path]:
     if folder.is_file():
-        raise InputError(f"{folder} is a file. Give --to a folder.")
+        raise InputError(say("setup.not_a_folder", folder=folder))
     home = PythonHome.current()
     files = {
         XLAM: build_xlam(home),
@@ -81,24 +75,21 @@ def _install_xlam() -> Path:
     # Windows gives a Store app a private copy of whatever it writes under AppData.
     if "LocalCache" in path.resolve().parts:
         path.unlink()
-        raise InputError(
-            "This Python comes from the Microsoft Store, and Excel cannot see the files it writes. "
-            "Install Python with its ordinary installer, and ratingdesk into that."
-        )
+        raise InputError(say("setup.store_python"))
     return path
 
 
 def register() -> Iterator[str]:
     if not (has_excel() or has_calc()):
-        raise InputError(f"No spreadsheet program was found. {NO_SPREADSHEET}")
+        raise InputError(say("setup.no_spreadsheet", remedy=say("setup.remedy.get_spreadsheet")))
     if has_excel():
-        yield f"Excel: installed {_install_xlam()}"
+        yield say("setup.excel_installed", path=_install_xlam())
     if has_calc():
         registration.register(_write(data_folder() / OXT, build_oxt(sys.executable)))
         terminal.point_to_uno()
-        yield "LibreOffice Calc: registered the ratingdesk extension"
+        yield say("setup.calc_registered")
         if terminal.misleads_office():
-            yield terminal.START_ELSEWHERE
+            yield say("setup.start_elsewhere")
 
 
 def unregister() -> Iterator[str]:
@@ -106,11 +97,11 @@ def unregister() -> Iterator[str]:
         try:
             installed_xlam().unlink()
         except PermissionError:
-            raise InputError("Excel is using the add-in. Close Excel and try again.") from None
-        yield f"Excel: removed {installed_xlam()}"
+            raise InputError(say("setup.excel_is_running")) from None
+        yield say("setup.excel_removed", path=installed_xlam())
     if has_calc() and registration.is_registered():
         registration.unregister()
-        yield "LibreOffice Calc: removed the ratingdesk extension"
+        yield say("setup.calc_removed")
     # Only what we wrote: on Windows, people also put the Python environment in this folder.
     terminal.remove_pointers()
     (data_folder() / OXT).unlink(missing_ok=True)

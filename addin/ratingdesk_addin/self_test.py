@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.examples import Example, example_of
 from ratingdesk_udfs.registry import worksheet_functions
 
@@ -45,9 +46,12 @@ def mismatches_in_cells(recalculate: Callable[[Path], Sheets], folder: Path) -> 
 
 
 def verdict(wrong: list[str]) -> str:
+    total = len(examples())
     if wrong:
-        return f"{len(wrong)} of {len(examples())} functions differ. {wrong[0][:300]}"
-    return f"all {len(examples())} functions give their known values"
+        return say(
+            "setup.functions_differ", wrong=len(wrong), functions=total, first=wrong[0][:300]
+        )
+    return say("setup.functions_agree", functions=total)
 
 
 def write_workbook(path: Path) -> dict[str, Place]:

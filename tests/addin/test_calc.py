@@ -7,8 +7,8 @@ import xlsxwriter
 
 from ratingdesk_addin import self_test
 from ratingdesk_addin.archives import unzipped
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import call
-from ratingdesk_udfs.functions.help import FOREIGN_ERROR, NO_ERROR
 from support.data import real_data, reference
 
 TIES = [["PD", "Default"], *zip([0.3] * 4 + [0.1] * 4, [1, 1, 0, 0, 1, 0, 0, 0], strict=True)]
@@ -105,7 +105,7 @@ def test_a_matrix_from_a_real_history_in_whole_columns(calc, book):
         ),
         ("=KS_STAT(@A1:A10,@B1:B10)", "Err:504", 'score, row 10: "#N/A" is an error'),
         ("=KS_STAT(@A:A,@B:B)", "#VALUE!", 'score, row 10: "#N/A" is an error'),
-        ("=1/0", "#DIV/0!", FOREIGN_ERROR),
+        ("=1/0", "#DIV/0!", say("hosts.foreign_error")),
     ],
 )
 def test_a_failure_is_a_real_error_with_its_reason_one_step_away(calc, book, formula, code, reason):
@@ -121,7 +121,7 @@ def test_a_bad_row_fails_in_its_own_cell_and_is_not_skipped_by_the_next_formula(
     formulas["B3:B3"] = f"=CALIB_Z({spreads},0.01)"
     out = shown(calc.recalculate(book([[0.5], [-1], [0.6]], formulas))["Out"])
     assert 0 < out[0][0] < out[2][0]
-    assert (out[1][0], out[0][1], out[2][1]) == ("#VALUE!", NO_ERROR, "#VALUE!")
+    assert (out[1][0], out[0][1], out[2][1]) == ("#VALUE!", say("hosts.no_error"), "#VALUE!")
     assert out[1][1].startswith("leverage, row 2: -1")
 
 
@@ -170,7 +170,7 @@ def test_an_error_in_a_table_is_real_and_reaches_the_next_function(calc, book):
     formulas = {"A1:B4": f"={pairs}", "C1:D4": f"=MATRIX_PD({pairs},1)", "E1": "=EXPLAIN_ERROR(B4)"}
     out = shown(calc.recalculate(book(rows, formulas))["Out"])
     assert (out[1][:4], out[3][:4]) == (["A", 0.5, "A", 0.5], ["B", "#N/A", "B", "#N/A"])
-    assert "B" in out[0][4] and out[0][4] not in (NO_ERROR, FOREIGN_ERROR)
+    assert "B" in out[0][4] and out[0][4] not in (say("hosts.no_error"), say("hosts.foreign_error"))
 
 
 def test_a_typed_formula_compares_its_text_too(calc):

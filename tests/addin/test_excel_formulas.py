@@ -6,8 +6,8 @@ import pytest
 
 from ratingdesk_addin.excel import bridge
 from ratingdesk_addin.self_test import examples
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import CellError
-from ratingdesk_udfs.functions.help import FOREIGN_ERROR, NO_ERROR
 from ratingdesk_udfs.registry import worksheet_functions
 
 TIES = [["PD", "Default"], *zip([0.3] * 4 + [0.1] * 4, [1, 1, 0, 0, 1, 0, 0, 0], strict=True)]
@@ -107,8 +107,8 @@ def test_the_innermost_reason_is_the_one_explained(excel):
 def test_explaining_cells_that_we_did_not_fail(excel):
     excel.enter("A1", "=1")
     excel.enter("A2", "=CVErr(2007)")
-    assert excel.formula("=EXPLAIN_ERROR(A1)") == [[NO_ERROR]]
-    assert excel.formula("=EXPLAIN_ERROR(A2)") == [[FOREIGN_ERROR]]
+    assert excel.formula("=EXPLAIN_ERROR(A1)") == [[say("hosts.no_error")]]
+    assert excel.formula("=EXPLAIN_ERROR(A2)") == [[say("hosts.foreign_error")]]
 
 
 def test_a_workbook_of_the_1904_system_gives_the_same_matrix(excel):

@@ -10,7 +10,6 @@ import pytest
 import xlsxwriter
 
 from ratingdesk_addin import doctor, installation, self_test
-from ratingdesk_addin.calc.terminal import START_ELSEWHERE
 from ratingdesk_addin.commands import setup
 from ratingdesk_addin.excel import trust_center
 from ratingdesk_addin.excel.python_home import PythonHome
@@ -19,6 +18,7 @@ from ratingdesk_workbooks.files import read_book
 from support.calc import Calc, private_environment
 from support.commands import ratingdesk
 from support.data import ROOT
+from support.messages import says
 
 PACKAGES = ["engine", "udfs", "workbooks", "addin"]
 
@@ -63,8 +63,8 @@ def test_install_then_calculate_then_uninstall(libreoffice, korean_python, tmp_p
     venv.create(tmp_path / "other")
     for programs in (korean_python.parent, Path(sys.base_prefix, "bin"), tmp_path / "other/bin"):
         value, said = converted(tmp_path, with_first_on_path(programs))
-        may_be_off = "other" in programs.parts or START_ELSEWHERE in installed.stdout
-        assert value == "1" or (may_be_off and START_ELSEWHERE in said), programs
+        may_be_off = "other" in programs.parts or says(installed.stdout, "setup.start_elsewhere")
+        assert value == "1" or (may_be_off and says(said, "setup.start_elsewhere")), programs
 
     assert "removed" in ratingdesk("uninstall", **options).stdout
     assert not list(tmp_path.rglob("ratingdesk-calc.pth"))

@@ -8,8 +8,8 @@ from xml.sax.saxutils import escape
 
 from ratingdesk_addin.archives import zipped
 from ratingdesk_addin.calc.extension.formula_text import PACK, SERVICE, UNPACK, USED_ROWS
-from ratingdesk_addin.calc.terminal import PROBE
-from ratingdesk_udfs.functions.help import FOREIGN_ERROR, NO_ERROR
+from ratingdesk_addin.calc.terminal import probe_script
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.registry import WorksheetFunction, worksheet_functions
 
 EXTENSION_ID = "org.ratingdesk.calc"
@@ -38,8 +38,8 @@ def build_oxt(python: str) -> bytes:
         "python": python,
         "names": [each.name for each in functions],
         "giving_text": [each.name for each in functions if not each.returns_number],
-        "no_error": NO_ERROR,
-        "foreign_error": FOREIGN_ERROR,
+        "no_error": say("hosts.no_error"),
+        "foreign_error": say("hosts.foreign_error"),
     }
     guard = _guard() if sys.platform == "linux" else {}
     parts = {
@@ -163,7 +163,8 @@ def _jobs() -> str:
 def _guard() -> dict[str, str]:
     """Guard.bas as a Basic library, bound to the start of LibreOffice."""
     source = resources.files(__package__).joinpath("Guard.bas").read_text(encoding="ascii")
-    source = source.replace("{probe}", PROBE.replace('"', '""')).replace("{service}", SERVICE)
+    probe = probe_script().replace('"', '""')
+    source = source.replace("{probe}", probe).replace("{service}", SERVICE)
     library = (
         f'{_XML}<library:library xmlns:library="http://openoffice.org/2000/library" '
         'library:name="Ratingdesk" library:readonly="true" library:passwordprotected="false">'

@@ -8,6 +8,7 @@ from pathlib import Path
 from ratingdesk_addin.calc.package import EXTENSION_ID
 from ratingdesk_addin.calc.terminal import search_path
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 _USUAL_FOLDERS = (
     Path("/Applications/LibreOffice.app/Contents/MacOS"),
@@ -39,7 +40,7 @@ def _unopkg(action: str, *arguments: str) -> subprocess.CompletedProcess[str]:
 def _check(result: subprocess.CompletedProcess[str]) -> None:
     if result.returncode != 0:
         said = " ".join((result.stderr or result.stdout).split())[:400]
-        raise InputError(f"LibreOffice refused the change. Close it and try again. It said: {said}")
+        raise InputError(say("setup.office_refused", reason=said))
 
 
 def register(oxt: Path) -> None:

@@ -12,10 +12,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
-START_ELSEWHERE = (
-    "Start LibreOffice from the desktop menu. Started from this terminal, it takes the Python "
-    "that is active here for its own, and the ratingdesk functions are turned off."
-)
+from ratingdesk_engine.messages import ENGLISH, language, say, using
+
 _SYSTEM_PYTHON = Path("/usr/bin/python3")
 _POINTER = "ratingdesk-calc.pth"
 _DESCRIBE = "import site, sys, uno; print(ascii((site.getusersitepackages(), sys.path)))"
@@ -25,8 +23,13 @@ _IS_MISLED = (
     f'cd /; ! (RATINGDESK_PROBE=1 exec -a python3 {_SYSTEM_PYTHON} -c "import uno") 2>/dev/null'
     f' && {_SYSTEM_PYTHON} -Ic "import uno" 2>/dev/null'
 )
-PROBE = f'{_IS_MISLED} && echo misled >"$0" && echo "{START_ELSEWHERE}" >&2'
-"""A bash script that writes into the file it is given if LibreOffice would not find `uno`."""
+
+
+def probe_script() -> str:
+    """A bash script that writes into the file it is given if LibreOffice would not find `uno`."""
+    with using(language, ENGLISH):  # Basic runs it between quotes, which a translation might hold
+        advice = say("setup.start_elsewhere")
+    return f'{_IS_MISLED} && echo misled >"$0" && echo "{advice}" >&2'
 
 
 def search_path() -> str:

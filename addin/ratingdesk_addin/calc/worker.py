@@ -19,9 +19,10 @@ def from_calc(arg: Any) -> Any:
 
 
 def for_calc(cell: Any) -> Any:
+    """The cell in built-in types: LibreOffice's Python could not unpickle a `Message`."""
     if isinstance(cell, CellError):
-        return cell.code, cell.message
-    return cell if isinstance(cell, str) else float(cell)
+        return cell.code, str(cell.message)
+    return str(cell) if isinstance(cell, str) else float(cell)
 
 
 def serve() -> None:

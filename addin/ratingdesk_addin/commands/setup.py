@@ -9,6 +9,7 @@ import platformdirs
 import typer
 
 from ratingdesk_engine.errors import RatingDeskError
+from ratingdesk_engine.messages import say
 
 
 def register(app: typer.Typer) -> None:
@@ -29,27 +30,28 @@ def install(
 
     if to is not None:
         written = installation.write_files(to)
-        print(f"Wrote {', '.join(path.name for path in written)} to {to}")
+        print(say("setup.files_written", files=", ".join(path.name for path in written), folder=to))
         return
     for line in installation.register():
         print(line)
     # Running the worked examples compiles the kernels, so that the first formula does not wait.
-    examples = track(self_test.examples().items(), "Compiling the functions", transient=True)
+    examples = track(self_test.examples().items(), say("setup.compiling"), transient=True)
     if wrong := self_test.mismatches((name, example.run()) for name, example in examples):
-        print(f"Some functions give wrong results here; do not rely on them: {'; '.join(wrong)}")
+        print(say("setup.wrong_results", mismatches="; ".join(wrong)))
         raise typer.Exit(1)
-    print(f"Compiled and checked {len(self_test.examples())} functions. Restart the spreadsheet.")
+    print(say("setup.compiled", functions=len(self_test.examples())))
 
 
 def uninstall() -> None:
     """Take the add-in out of Excel and LibreOffice Calc."""
     from ratingdesk_addin import installation
 
-    print("\n".join(installation.unregister()) or "The add-in was not installed.")
+    print("\n".join(installation.unregister()) or say("setup.was_not_installed"))
 
 
 def doctor() -> None:
     """Check each link from the spreadsheet to the engine, and name the remedy for a broken one."""
+    # The frame around the findings needs no catalogue, since that may be what is broken.
     lines, healthy = [], True
     for link, state, remedy in _findings():
         lines.append(
@@ -85,7 +87,7 @@ def bundle(
 
     for step in write_bundle(folder, python or [THIS_PYTHON]):
         print(step, flush=True)
-    print(f"Wrote {folder}. Copy the whole folder to the PC, and double-click install.cmd in it.")
+    print(say("setup.bundle_written", folder=folder))
 
 
 def _findings() -> Iterator[tuple[str, str, str]]:

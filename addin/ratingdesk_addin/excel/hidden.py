@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ratingdesk_addin.self_test import Sheets
+from ratingdesk_engine.messages import say
 
 
 class HiddenExcel:
@@ -17,7 +18,13 @@ class HiddenExcel:
     def describe(self) -> str:
         api = self._app.api
         language = api.LanguageSettings.LanguageID(2)  # that of the menus
-        return f"{api.Version}, build {api.Build}, on {api.OperatingSystem}, language {language}"
+        return say(
+            "setup.probe.version",
+            version=api.Version,
+            build=api.Build,
+            system=api.OperatingSystem,
+            language=language,
+        )
 
     def start_folder(self) -> Path:
         return Path(self._app.startup_path)

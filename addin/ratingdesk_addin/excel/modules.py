@@ -7,7 +7,7 @@ from ratingdesk_addin.calc.extension.formula_text import DOCUMENT_MARK, SERVICE,
 from ratingdesk_addin.excel.link import BRIDGE
 from ratingdesk_addin.excel.packing import PACK_FROM_CELLS, TEXT_SEPARATOR, Tag
 from ratingdesk_addin.excel.python_home import PythonHome
-from ratingdesk_udfs.functions.help import FOREIGN_ERROR, NO_ERROR
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.registry import WorksheetFunction, worksheet_functions
 
 # Words that VBA will not take as the name of an argument.
@@ -88,8 +88,8 @@ def _function(name: str, *pieces: str) -> str:
 
 def _settings(home: PythonHome, functions: list[WorksheetFunction]) -> str:
     constants = {
-        "NO_ERROR": NO_ERROR,
-        "FOREIGN_ERROR": FOREIGN_ERROR,
+        "NO_ERROR": say("hosts.no_error"),
+        "FOREIGN_ERROR": say("hosts.foreign_error"),
         "CALC_PREFIX": f"{SERVICE}.".upper(),
         "CALC_WRAPPERS": " ".join(WRAPPERS),
         "DOCUMENT_MARK": DOCUMENT_MARK,

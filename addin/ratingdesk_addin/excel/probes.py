@@ -22,6 +22,7 @@ from ratingdesk_addin import installation, self_test
 from ratingdesk_addin.calc.extension.formula_text import SERVICE
 from ratingdesk_addin.excel.hidden import HiddenExcel
 from ratingdesk_engine.errors import RatingDeskError
+from ratingdesk_engine.messages import say
 
 _TIMED_ROWS = 300_000
 # Of 2,000 obligors the riskiest tenth defaults, so K-S and AUROC are 1. One score is blank.
@@ -40,7 +41,8 @@ class ProbeFailure(RatingDeskError):
 class Formulas:
     """A probe of formulas that each give TRUE, beside some rows of data from A1 on."""
 
-    state: str
+    passed: str
+    """The key of the message for a pass."""
     checks: Sequence[str]
     rows: Sequence[Sequence[Any]] = ()
     date_1904: bool = False
@@ -54,13 +56,16 @@ class Formulas:
                 checks.write_array_formula(number, 0, number, 0, check, None, "not calculated")
         return path
 
-    def __call__(self, excel: HiddenExcel, folder: Path) -> str:
+    def check(self, excel: HiddenExcel, folder: Path) -> None:
         excel.open(self.write(folder / "checks.xlsx"))
         results = [row[0] for row in excel.cells("Checks")["Checks"]]
         for check, result in zip(self.checks, results, strict=True):
             if result != 1:
-                raise ProbeFailure(f"{check} gives {result}")
-        return self.state
+                raise ProbeFailure(say("setup.probe.formula_fails", formula=check, result=result))
+
+    def __call__(self, excel: HiddenExcel, folder: Path) -> str:
+        self.check(excel, folder)
+        return say(self.passed)
 
 
 _ONE_FORMULA = Formulas("", ["=ROUND(KS_TO_MD(0.4),4)=1.0488"])
@@ -68,13 +73,13 @@ _ONE_FORMULA = Formulas("", ["=ROUND(KS_TO_MD(0.4),4)=1.0488"])
 
 def _start_folder(excel: HiddenExcel, folder: Path) -> str:
     if excel.start_folder() != installation.installed_xlam().parent:
-        raise ProbeFailure(f"Excel loads add-ins from {excel.start_folder()}")
-    return "Excel loads add-ins from the folder that ours is in"
+        raise ProbeFailure(say("setup.probe.other_start_folder", folder=excel.start_folder()))
+    return say("setup.probe.start_folder")
 
 
 def _vba(excel: HiddenExcel, folder: Path) -> str:
     excel.load(installation.installed_xlam())
-    return f"the add-in opens, and knows {len(excel.run('FunctionNames').split())} functions"
+    return say("setup.probe.vba", functions=len(excel.run("FunctionNames").split()))
 
 
 def _known_values(excel: HiddenExcel, folder: Path) -> str:
@@ -91,20 +96,20 @@ def _known_values(excel: HiddenExcel, folder: Path) -> str:
 def _spills(excel: HiddenExcel, folder: Path) -> str:
     excel.open(_ONE_FORMULA.write(folder / "spills.xlsx"))
     if not excel.type_formula("C1", "=KS_TO_MD({0.4;-1})"):
-        return "this Excel does not spill, so tables need Ctrl+Shift+Enter"
+        return say("setup.probe.no_spills")
     excel.type_formula("D1", "=EXPLAIN_ERROR(C2)")
     first, *below = excel.cells("Checks")["Checks"]
     if [row[2] for row in below] != ["#VALUE!"] or "-1" not in str(first[3]):
-        raise ProbeFailure(f"a table with an error in its second row shows {[first, *below]}")
-    return "tables spill, and an error inside one is explained"
+        raise ProbeFailure(say("setup.probe.spills_fail", cells=[first, *below]))
+    return say("setup.probe.spills")
 
 
 def _timing(excel: HiddenExcel, folder: Path) -> str:
     rows = [(number / 7, number >= 0.9 * _TIMED_ROWS) for number in range(_TIMED_ROWS)]
-    Formulas("", ["=KS_STAT(Data!A:A,Data!B:B)=1"], rows)(excel, folder)
+    Formulas("", ["=KS_STAT(Data!A:A,Data!B:B)=1"], rows).check(excel, folder)
     start = time.perf_counter()
     excel.recalculate()
-    return f"K-S on {_TIMED_ROWS:,} rows takes {time.perf_counter() - start:.2f} s"
+    return say("setup.probe.speed", rows=_TIMED_ROWS, seconds=time.perf_counter() - start)
 
 
 def _server_id(excel: HiddenExcel) -> int:
@@ -113,8 +118,8 @@ def _server_id(excel: HiddenExcel) -> int:
 
 def _restart(excel: HiddenExcel, folder: Path) -> str:
     os.kill(_server_id(excel), signal.SIGTERM)
-    _ONE_FORMULA(excel, folder)
-    return "Python starts again after it has been ended"
+    _ONE_FORMULA.check(excel, folder)
+    return say("setup.probe.restart")
 
 
 def _template(excel: HiddenExcel, folder: Path) -> str:
@@ -131,16 +136,16 @@ def _template(excel: HiddenExcel, folder: Path) -> str:
         for rows in (stored.grid(), excel.cells(name)[name])
     )
     if found != expected:
-        raise ProbeFailure(f"the review's summary differs in {sorted(found ^ expected)[:3]}")
-    return "the review's template recalculates to its stored findings"
+        raise ProbeFailure(say("setup.probe.template_differs", texts=sorted(found ^ expected)[:3]))
+    return say("setup.probe.template")
 
 
 def _ribbon(excel: HiddenExcel, folder: Path) -> str:
     excel.open(folder / "template.xlsx")
     excel.run("PressButton", "run:review")
     if excel.workbook_count() != 2:
-        raise ProbeFailure("the Review button opened no report")
-    return "the Review button writes a report and opens it"
+        raise ProbeFailure(say("setup.probe.no_report"))
+    return say("setup.probe.ribbon")
 
 
 def _ending(excel: HiddenExcel, folder: Path) -> str:
@@ -151,8 +156,8 @@ def _ending(excel: HiddenExcel, folder: Path) -> str:
         server = win32api.OpenProcess(win32event.SYNCHRONIZE, False, _server_id(excel))
         excel.quit()
         if win32event.WaitForSingleObject(server, 20_000) == win32event.WAIT_TIMEOUT:
-            raise ProbeFailure("Python still runs 20 seconds after Excel has closed")
-    return "Python ends when Excel does"
+            raise ProbeFailure(say("setup.probe.still_running"))
+    return say("setup.probe.ending")
 
 
 # The days are in June 2020 and July 2021, counted from 1904.
@@ -164,28 +169,26 @@ PROBES: dict[str, Callable[[HiddenExcel, Path], str]] = {
     "VBA": _vba,
     "Excel": _known_values,
     "Large ranges": Formulas(
-        "headings, blanks and booleans arrive, and long ranges line up with computed arrays",
+        "setup.probe.large_ranges",
         ["=KS_STAT(Data!A:A,Data!B:B)=1", "=AUROC(Data!A2:A20000,--(Data!B2:B20000=TRUE))=1"],
         _SAMPLE,
     ),
     "Long arrays": Formulas(
-        "arguments and results of 70,000 rows pass whole",
+        "setup.probe.long_arrays",
         [
             "=KS_STAT(ROW(Data!A1:A70000),--(ROW(Data!A1:A70000)>66000))=1",
             "=ROWS(KS_TO_MD(ROW(Data!A1:A70000)/100000))=70000",
         ],
     ),
     "Errors": Formulas(
-        "an error in a large range is refused, and its row is named",
-        ["=ISERROR(Data!C1)", '=ISNUMBER(SEARCH("row 2003",EXPLAIN_ERROR(Data!C1)))'],
+        "setup.probe.errors",
+        ["=ISERROR(Data!C1)", '=ISNUMBER(SEARCH("2003",EXPLAIN_ERROR(Data!C1)))'],
         [[*_SAMPLE[0], "=KS_STAT(A:A,B:B)"], *_SAMPLE[1:], ["=NA()", True]],
     ),
     "Dates from 1904": Formulas(
-        "the date system is recognised", [f"=INDEX({_MATRIX},2,3)=1"], _HISTORY, date_1904=True
+        "setup.probe.dates", [f"=INDEX({_MATRIX},2,3)=1"], _HISTORY, date_1904=True
     ),
-    "Calc's workbooks": Formulas(
-        "their formulas are repaired on opening", [f"={SERVICE.upper()}.KS_TO_MD(0.4)>1"]
-    ),
+    "Calc's workbooks": Formulas("setup.probe.repair", [f"={SERVICE.upper()}.KS_TO_MD(0.4)>1"]),
     "Spills": _spills,
     "Speed": _timing,
     "Restart": _restart,

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,7 @@ def _ansi_spelling(path: str) -> str:
         short = ctypes.create_unicode_buffer(32_768)
         ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short))
         if not short.value or not _is_ansi(short.value):
-            raise InputError(
-                f"Excel cannot start {path}: it has letters outside this Windows' code page, and "
-                "the drive keeps no short names. Install ratingdesk in a folder such as C:\\ratingdesk."
-            )
+            raise InputError(say("setup.path_outside_code_page", path=path))
         return short.value
     return path
 

@@ -2,6 +2,8 @@
 
 import sys
 
+from ratingdesk_engine.messages import say
+
 _SECURITY = r"Microsoft\Office\16.0\Excel\Security"  # 16.0 is every Excel since 2016
 # Each setting by its label in the Trust Center, with its place in the registry.
 _BLOCKING = {
@@ -24,11 +26,11 @@ def _user_setting(key: str, name: str) -> object:
 
 
 def blocking_settings() -> list[str]:
-    found = []
+    found: list[str] = []
     for label, (key, name) in _BLOCKING.items():
         policy = _user_setting(rf"Software\Policies\{key}", name)
         if policy:
-            found.append(f'"{label}" is on, by policy')
+            found.append(say("setup.doctor.on_by_policy", setting=label))
         elif policy is None and _user_setting(rf"Software\{key}", name):
-            found.append(f'"{label}" is on')
+            found.append(say("setup.doctor.on", setting=label))
     return found

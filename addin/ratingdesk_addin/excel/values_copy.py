@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ratingdesk_addin.archives import unzipped, zipped
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _FORMULA = re.compile(r"<f(?: [^>]*)?/>|<f(?: [^>]*)?>.*?</f>", re.DOTALL)
@@ -23,10 +24,7 @@ def values_only(workbook: Path) -> bytes:
     except zipfile.BadZipFile:
         parts = {}
     if "xl/workbook.xml" not in parts:
-        raise InputError(
-            "A values-only copy needs an .xlsx or .xlsm workbook without a password. "
-            "Save it in that form first."
-        )
+        raise InputError(say("hosts.values_copy_needs_xlsx"))
     kept: dict[str, str | bytes] = {}
     for name, content in parts.items():
         if _SHEET.fullmatch(name):

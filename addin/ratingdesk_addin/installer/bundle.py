@@ -16,6 +16,7 @@ from ratingdesk_addin.archives import zipped
 from ratingdesk_addin.installer.install import WHEELS
 from ratingdesk_addin.installer.wheels import download_wheels, for_windows
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 
 _PACKAGES = ("", "_addin", "_workbooks", "_udfs", "_engine")
 _SCRIPTS = ("install.cmd", "install.py")
@@ -27,15 +28,15 @@ def write_bundle(folder: Path, pythons: Sequence[str]) -> Iterator[str]:
     """Write the bundle for these versions of Python, and name each step before it starts."""
     for python in pythons:
         if not re.fullmatch(r"3\.(1[1-9]|[2-9]\d)", python):
-            raise InputError(f"--python {python}: give a version from 3.11 on, such as 3.12.")
+            raise InputError(say("setup.python_too_old", version=python))
     is_bundle = all((folder / name).exists() for name in (*_SCRIPTS, WHEELS))
     if folder.is_file() or (folder.exists() and any(folder.iterdir()) and not is_bundle):
-        raise InputError(f"{folder} is in use for something else. Name a new or an empty folder.")
+        raise InputError(say("setup.folder_in_use", folder=folder))
     # A download that fails must leave an earlier bundle as it was.
     with tempfile.TemporaryDirectory() as scratch:
         wheels = write_scripts_and_wheel(Path(scratch))
         for python in dict.fromkeys(pythons):
-            yield f"Downloading the libraries for Python {python} on Windows"
+            yield say("setup.downloading", version=python)
             download_wheels(bundled_requirements(python), python, wheels / python)
         shutil.rmtree(folder / WHEELS, ignore_errors=True)
         folder.mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 from packaging.requirements import Requirement
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, sentences
 
 _DOWNLOAD_SECONDS = 1200
 
@@ -75,8 +76,6 @@ def _pip_download(requirements: list[str], python: str, folder: Path) -> None:
         )
     except subprocess.SubprocessError as failure:
         said = (getattr(failure, "stderr", None) or b"").decode(errors="replace").strip()
-        reason = said.splitlines()[-1] if said else "nothing"
-        raise InputError(
-            f"The libraries for Python {python} on Windows could not be downloaded. Check the "
-            f"network connection and the version. pip said: {reason}"
-        ) from None
+        last = said.splitlines()[-1] if said else ""
+        reason = say("setup.pip_said", reason=last) if last else say("setup.pip_silent")
+        raise InputError(sentences(say("setup.download_failed", version=python), reason)) from None

@@ -2,22 +2,20 @@
 
 from typing import Annotated
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.values import error_code
 from ratingdesk_udfs.registry import Category, worksheet_function
 
-NO_ERROR = "No error."
-FOREIGN_ERROR = "This error does not come from a ratingdesk function in that cell."
-
 
 def _reason(name: str, grid: Grid) -> str:
     for row in grid:
         for cell in row:
             if error_code(cell):
-                return cell.message if isinstance(cell, CellError) else FOREIGN_ERROR
-    return NO_ERROR
+                return cell.message if isinstance(cell, CellError) else say("hosts.foreign_error")
+    return say("hosts.no_error")
 
 
 @worksheet_function(Category.HELP)

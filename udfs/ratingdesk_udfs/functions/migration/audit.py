@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.audit import Fate, record_fates
 from ratingdesk_engine.migration.history import FOREVER
 from ratingdesk_engine.migration.periods import Method, iso_date, observation_periods
@@ -23,7 +24,6 @@ from ratingdesk_udfs.kinds.rows import Rows
 from ratingdesk_udfs.kinds.scalars import Choice
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
 
 _BLANK = len(Fate)
 _KINDS = {
@@ -41,34 +41,13 @@ _KINDS = {
     Fate.RATED_AFTER_DEFAULT: "Rated again after default",
     Fate.STILL_IN_DEFAULT: "Default or withdrawal after default",
 }
-_TREATMENTS = {
-    _BLANK: "Left out: the id, date or rating is blank",
-    Fate.DUPLICATE: "Left out: repeats an obligor, day and grade",
-    Fate.OVERRULED: "Left out: a later row or a default on the same day wins",
-    Fate.BEFORE_WINDOW: "Left out: replaced by the start of the window",
-    Fate.AFTER_WINDOW: "Left out: dated after the last day observed",
-    Fate.OPENING: "Gives the obligor's state at the start",
-    Fate.DEFAULT_WITHOUT_GRADE: "Not counted: there is no grade to default from",
-    Fate.STILL_IN_DEFAULT: "No effect: the obligor is in default already",
-}
-_COHORT_TREATMENTS = {
-    Fate.RATED: "Counts if in force when a period starts or ends",
-    Fate.DEFAULT: "Counts in every period at whose start the obligor had a grade",
-    Fate.DEFAULT_AFTER_WITHDRAWAL: "Counts as a default if the period began before the withdrawal",
-    Fate.RATED_AFTER_DEFAULT: "Joins later cohorts; the default still counts",
-}
-_CONTINUOUS_TREATMENTS = {
-    Fate.RATED: "Counts from its day: as an entry, a move or an affirmation",
-    Fate.DEFAULT: "Counts as a move to default on its day",
-    Fate.DEFAULT_AFTER_WITHDRAWAL: "Not counted: the obligor was no longer observed",
-    Fate.RATED_AFTER_DEFAULT: "Enters again as a new obligor; the default still counts",
-}
-_WITHDRAWAL_TREATMENTS = {
-    (True, "remove"): "If still unrated when a period ends, left out of that period",
-    (True, "column"): "If still unrated when a period ends, counted under NR",
-    (False, "remove"): "Censored: observed up to this day, and again once rated",
-    (False, "column"): "Counts as a move to NR; enters again once rated",
-}
+_TREATED_BY_METHOD = (
+    Fate.RATED,
+    Fate.DEFAULT,
+    Fate.WITHDRAWN,
+    Fate.DEFAULT_AFTER_WITHDRAWAL,
+    Fate.RATED_AFTER_DEFAULT,
+)
 
 
 @worksheet_function(Category.MIGRATION)
@@ -125,31 +104,35 @@ def transition_audit(
     if show == "records":
         return _by_record(fates, rows)
 
-    is_cohort = Method(method) is Method.COHORT
-    treatments = _TREATMENTS | (_COHORT_TREATMENTS if is_cohort else _CONTINUOUS_TREATMENTS)
-    treatments[Fate.WITHDRAWN] = _WITHDRAWAL_TREATMENTS[is_cohort, withdrawn]
     counts = np.bincount(fates, minlength=len(_KINDS))
-    table = [[kind, counts[fate], treatments[fate]] for fate, kind in _KINDS.items()]
-    table.append(["Total", fates.size, f"Obligors: {np.count_nonzero(history.until == FOREVER):,}"])
-    notes = [
-        f"{counted(periods.starts.size, 'period')} observed, from {iso_date(periods.starts[0])} to "
-        f"{iso_date(periods.ends[-1])}."
+    table = [
+        [kind, counts[fate], _treatment(fate, method, withdrawn)] for fate, kind in _KINDS.items()
     ]
+    obligors = np.count_nonzero(history.until == FOREVER)
+    table.append(
+        ["Total", fates.size, say("migration_functions.obligors_in_all", obligors=obligors)]
+    )
+    window = {"first": iso_date(periods.starts[0]), "last": iso_date(periods.ends[-1])}
+    notes = [say("migration_functions.periods_observed", periods=periods.starts.size, **window)]
     if missed := records.history.days.size - history.days.size:
-        notes.append(
-            f"Missing from the next snapshot, and so withdrawn: {counted(missed, 'rating')}."
-        )
-    if records.silent_leavers:
-        notes.append(
-            "These records look like snapshots, from which the ratings of "
-            f"{counted(records.silent_leavers, 'obligor')} go missing. Read as events, those stand "
-            'for ever and lower every PD. Set layout to "snapshots", or to "events" to confirm.'
-        )
+        notes.append(say("migration_functions.missing_from_snapshot", ratings=missed))
+    if leavers := records.silent_leavers:
+        notes.append(say("migration_functions.snapshots_read_as_events", obligors=leavers))
     return Table(("Kind", "Records", "Treatment"), table, notes)
 
 
+def _treatment(fate: int, method: str, withdrawn: str) -> str:
+    """What the estimate does with records of this kind."""
+    case = "blank" if fate == _BLANK else Fate(fate).name.lower()
+    if fate in _TREATED_BY_METHOD:
+        case += ".cohort" if Method(method) is Method.COHORT else ".continuous"
+    if fate == Fate.WITHDRAWN:
+        case += f".{withdrawn}"
+    return say(f"migration_functions.treatment.{case}")
+
+
 def _by_record(fates: Ints, rows: Rows) -> Table:
-    """Level with the selected rows, so with a heading only if they have one."""
+    """Each record's kind, level with the selected rows: with a heading only if they have one."""
     above = [["Kind"]] if rows.first > 1 else []
     above = [[""]] * (rows.first - 2) + above
     return Table(None, above + [[_KINDS[fate]] for fate in fates.tolist()])

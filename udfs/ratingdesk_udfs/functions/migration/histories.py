@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration import snapshots
 from ratingdesk_engine.migration.estimate import Estimate
 from ratingdesk_engine.migration.history import History, build_history
@@ -222,7 +223,7 @@ def _estimate(
     estimate = estimate_transitions(*window, keep_withdrawn)
     notes = window_notes(records.history, observation_periods(*window)) + no_default_note(estimate)
     if records.silent_leavers:
-        notes.append('These look like snapshots: if so, set layout to "snapshots".')
+        notes.append(say("migration_functions.like_snapshots"))
     return states_shown(grades, has_withdrawn=keep_withdrawn), estimate, notes
 
 
@@ -230,12 +231,12 @@ def window_notes(history: History, periods: Periods) -> list[str]:
     """Notes on a period left out or years without records: a slip in a date changes every rate."""
     notes = []
     if periods.just_missed is not None:
-        notes.append(f"The period to {iso_date(periods.just_missed)} is not whole: left out.")
+        notes.append(say("migration_functions.period_not_whole", end=iso_date(periods.just_missed)))
     quiet = years_without_records(history, periods)
     if len(quiet) == 1:
-        notes.append(f"No record in {quiet[0]}: counted as no moves.")
+        notes.append(say("migration_functions.quiet_year", year=quiet[0]))
     elif quiet:
         notes.append(
-            f"No record in {len(quiet)} of the years {quiet[0]}-{quiet[-1]}: counted as no moves."
+            say("migration_functions.quiet_years", years=len(quiet), first=quiet[0], last=quiet[-1])
         )
     return notes

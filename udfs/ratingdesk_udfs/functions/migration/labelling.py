@@ -6,9 +6,17 @@ from itertools import pairwise
 from typing import Any
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.matrix import DEFAULT, MAX_GRADES, WITHDRAWN
 from ratingdesk_udfs.reading.dropping import is_total
-from ratingdesk_udfs.reading.ranges import Grid, is_note, read_cell, refusal, transposed
+from ratingdesk_udfs.reading.ranges import (
+    Grid,
+    UnreadableCell,
+    is_note,
+    read_cell,
+    refusal,
+    transposed,
+)
 from ratingdesk_udfs.reading.scales import Label, as_label
 from ratingdesk_udfs.reading.symbols import (
     DEFAULT_SYMBOLS,
@@ -35,23 +43,21 @@ def split_labels(name: str, grid: Grid) -> Labelled:
     """Take the labels off, and with them any totals, notes and empty rows or columns."""
     grid = [row for row in grid if not (all(map(is_blank, row)) or is_note(row))]
     if grid and max(len(grid), len(grid[0])) > _MAX_SIDE:
-        raise InputError(
-            f"{name} has {len(grid):,} rows of {len(grid[0]):,} cells, but a transition matrix has "
-            f"at most {MAX_GRADES} grades. Select one matrix."
-        )
+        size = {"rows": len(grid), "cells": len(grid[0])}
+        raise InputError(say("migration_functions.too_large", name=name, most=MAX_GRADES, **size))
     for _ in range(2):
         lines = transposed(grid)
         grid = [line for line in lines if not (all(map(is_blank, line)) or is_total(line[0]))]
     if not grid or len(grid[0]) < 2:
-        raise InputError(f"{name} is not a matrix. Select the whole matrix, with its labels.")
+        raise InputError(say("migration_functions.not_a_matrix", name=name))
 
     top, side = [_bare(cell) for cell in grid[0]], [_bare(row[0]) for row in grid]
     has_top, has_side = _find_labels(top, side)
     if has_top and len(grid) == 1:
-        raise InputError(f"{name} has labels but no numbers. Select the whole matrix.")
+        raise InputError(say("migration_functions.no_numbers", name=name))
     return Labelled(
-        _read_labels(f"{name}, heading", top[has_side:]) if has_top else None,
-        _read_labels(f"{name}, row label", side[has_top:]) if has_side else None,
+        _read_labels(name, "heading", top[has_side:]) if has_top else None,
+        _read_labels(name, "row_label", side[has_top:]) if has_side else None,
         [row[has_side:] for row in grid[has_top:]],
     )
 
@@ -75,25 +81,26 @@ def _find_labels(top: list[Any], side: list[Any]) -> tuple[bool, bool]:
 
 
 def _has_words(cells: list[Any]) -> bool:
-    """Most of them, so that one slip among numbers is named as a slip."""
+    """Whether the cells are labels. Most must be, so that a slip among numbers is named as one."""
     words = [cell for cell in cells if is_wording(cell) and isinstance(symbol_key(cell), str)]
     return 2 * len(words) > len(cells) or any(map(_exit_state, words))
 
 
 def _counts_up(cells: list[Any]) -> bool:
-    """Grade numbers such as 0, 1, 2, ..., which no row of probabilities resembles."""
+    """Whether these are grade numbers such as 0, 1, 2, which no row of probabilities resembles."""
     keys = [symbol_key(cell) for cell in cells if not is_wording(cell)]
     return len(keys) > 2 and all(isinstance(a, float) and b == a + 1.0 for a, b in pairwise(keys))
 
 
-def _read_labels(place: str, cells: list[Any]) -> list[Label]:
+def _read_labels(name: str, edge: str, cells: list[Any]) -> list[Label]:
     labels: dict[str | float, Label] = {}
     for number, cell in enumerate(cells, start=1):
+        place = say(f"migration_functions.place.{edge}", name=name, number=number)
         if is_blank(cell):
-            raise InputError(f"{place} {number} is blank. Give every row and column its grade.")
-        key = read_cell(f"{place} {number}", cell, symbol_key)
+            raise InputError(say("migration_functions.blank_label", place=place))
+        key = read_cell(place, cell, symbol_key)
         if key in labels:
-            raise refusal(f"{place} {number}", cell, "comes twice. Select one matrix.")
+            raise refusal(place, cell, UnreadableCell("migration_functions.label_twice"))
         labels[key] = as_label(cell)
     return list(labels.values())
 

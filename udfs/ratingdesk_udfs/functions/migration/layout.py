@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.estimate import Estimate
 from ratingdesk_engine.migration.matrix import known_rows
 from ratingdesk_udfs.errors import CellError, undefined
@@ -36,10 +37,7 @@ def states_shown(
 
 
 def nobody_held(grade: Label) -> CellError:
-    return undefined(
-        f"Nobody held grade {grade}, or all who did were withdrawn, so its row is unknown. "
-        "Fold it into a neighbouring grade with the scale, or use a longer history."
-    )
+    return undefined(say("migration_functions.nobody_held", grade=grade))
 
 
 def matrix_table(
@@ -86,12 +84,12 @@ def bounds_table(
         for state, label in states.items():
             cells = columns[grade, state].tolist() if known else [nobody_held(states[grade])] * 3
             rows.append([states[grade], label, *cells])
-    basis = f"Two-sided {100 * confidence:.10g}% bounds, for each cell by itself."
+    basis = say("migration_functions.bounds_basis", percent=100 * confidence)
     return Table(("From", "To", "Probability", "Lower", "Upper"), rows, [basis, *notes])
 
 
 def no_default_note(estimate: Estimate) -> list[str]:
-    """A default that is coded as a grade number would otherwise pass for a PD of 0."""
+    """A note if nobody defaults: a default coded as a grade number would pass for a PD of 0."""
     if estimate.counts[:, len(estimate.counts)].any():
         return []
-    return ["No default seen. If a grade means default, map it to D in the scale."]
+    return [say("migration_functions.no_default_seen")]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.functions.migration.layout import OBLIGORS, YEARS_AT_RISK
 from ratingdesk_udfs.reading.scales import Label, is_rating
 from ratingdesk_udfs.reading.symbols import symbol_key
@@ -30,10 +31,7 @@ class Body:
 def without_margins(name: str, body: Body) -> Body:
     keys = [name_key(label) for label in body.top or []]
     if name_key(YEARS_AT_RISK) in keys:
-        raise InputError(
-            f"{name} holds moves and years at risk, which are not a transition matrix. "
-            'Use TRANSITION_MATRIX, or the counts of the method "cohort".'
-        )
+        raise InputError(say("migration_functions.years_at_risk", name=name))
     values = np.nan_to_num(body.values)
     is_named = body.side is not None and not is_rating(body.side[-1], None)
     if is_named and len(values) > 2 and np.allclose(values[-1], values[:-1].sum(axis=0)):
@@ -61,13 +59,11 @@ def without_margins(name: str, body: Body) -> Body:
         # Counts, too, may come to about 100 in every row.
         are_rates = _are_shares(rest) and (np.any(values % 1) or np.isin(rest, (0, 100)).all())
         if np.allclose(column, rest) or (body.top and is_whole and are_rates):
-            note = f"Column {heading} is read as the obligors of each row."
+            note = say("migration_functions.column_read_as_obligors", heading=heading)
             return replace(body.without_column(at, column), notes=(note,))
         if body.top and len(values) > 1 and (column >= 0.8 * rest).all():
             raise InputError(
-                f"{name}, column {heading} looks like the total of each row, but is not the sum of "
-                f"the other columns. If it is a total, head it {OBLIGORS} or leave it out. If it "
-                "is a state, head it D or NR."
+                say("migration_functions.column_like_total", name=name, heading=heading)
             )
     return body
 

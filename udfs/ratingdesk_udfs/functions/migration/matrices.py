@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.generator import GeneratorFit, Repair, fit_generator
 from ratingdesk_engine.migration.matrix import (
     DEFAULT,
@@ -38,8 +39,6 @@ from ratingdesk_udfs.kinds.scalars import Choice, Number
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-
-_NO_PD = undefined("The matrix has no default column. Put that column last, and label it D.")
 
 RepairArgument = Annotated[
     str,
@@ -87,11 +86,11 @@ def matrix_clean(
     notes = list(given.notes)
     if given.excerpt is not None:
         if empty_grades == "stay":
-            raise InputError("matrix lacks the rows of some grades. Add them, as rows of zeros.")
+            raise InputError(say("migration_functions.rows_lacking"))
         return matrix_table(states, rates, notes, labels=given.excerpt)
     if empty_grades == "stay" and not known_rows(rates).all():
         empty = ", ".join(str(given.grades[row]) for row in np.flatnonzero(~known_rows(rates)))
-        notes.append(f"No data, assumed to stay: {empty}.")
+        notes.append(say("migration_functions.assumed_to_stay", grades=empty))
         rates = stay_where_unknown(rates)
     return matrix_table(states, rates, notes)
 
@@ -152,9 +151,8 @@ def matrix_generator_fit(matrix: MatrixArgument, repair: RepairArgument = "diago
     errors, negative = np.abs(fit.errors), fit.negative_intensities
     flaws: list[Any] = [negative.size, negative.min(initial=0.0)]
     if fit.logarithm is None:
-        flaws = [
-            undefined("The matrix has a zero or negative eigenvalue, so no real logarithm.")
-        ] * 2
+        flaws = [undefined(say("migration_functions.no_logarithm"))] * 2
+    no_pd = undefined(say("migration_functions.no_default_column"))
     rows = [
         ["Repair", fit.repair.value if fit.repair else "none needed"],
         ["Negative intensities in the logarithm", flaws[0]],
@@ -163,7 +161,7 @@ def matrix_generator_fit(matrix: MatrixArgument, repair: RepairArgument = "diago
         ["Largest absolute error", errors.max()],
         [
             "Largest absolute error in a PD",
-            errors[:, DEFAULT].max() if matrix.has_default else _NO_PD,
+            errors[:, DEFAULT].max() if matrix.has_default else no_pd,
         ],
     ]
     return Table(("Measure", "Value"), rows, matrix.notes)
@@ -228,9 +226,9 @@ def matrix_pd(
         | B     | 0.1000 | 0.1800 | 0.2450 |
     """
     if not matrix.has_default:
-        raise UndefinedError(_NO_PD.message)
+        raise UndefinedError(say("migration_functions.no_default_column"))
     pds: Floats = getattr(pd_curves(matrix.rates, horizon), show)
-    no_survivor = undefined("No obligor of this grade survives to the start of this year.")
+    no_survivor = undefined(say("migration_functions.no_survivor"))
     rows = []
     for grade, curve, years_known, reason in zip(
         matrix.grades, pds.tolist(), known_periods(matrix.rates), _reasons(matrix), strict=True
@@ -241,7 +239,7 @@ def matrix_pd(
         )
     notes = list(matrix.notes)
     if not (matrix.rates[:, DEFAULT] > 0.0).any():
-        notes.append("The matrix has no defaults, so every PD is 0.")
+        notes.append(say("migration_functions.no_defaults"))
     return Table(("Grade", *range(1, horizon + 1)), rows, notes, notes_in_corner=True)
 
 
@@ -249,16 +247,13 @@ def _repair_note(fit: GeneratorFit | None) -> list[str]:
     if fit is None or fit.repair is None:
         return []
     error = np.abs(fit.errors).max()
-    return [f'No exact generator; the "{fit.repair.value}" repair is off by up to {error:.2g}.']
+    return [say("migration_functions.generator_repaired", repair=fit.repair.value, error=error)]
 
 
 def _depends_on_unknown(matrix: Matrix) -> CellError:
     entered = (matrix.rates[:, :DEFAULT] > 0.0).any(axis=0) & (known_periods(matrix.rates) == 0)
     names = ", ".join(str(matrix.grades[grade]) for grade in np.flatnonzero(entered))
-    return undefined(
-        f"Obligors can move into {names}, for which the matrix has no data. Fold that into a "
-        'neighbouring grade with the scale, or use MATRIX_CLEAN with empty_grades "stay".'
-    )
+    return undefined(say("migration_functions.moves_into_unknown", grades=names))
 
 
 def _reasons(matrix: Matrix) -> list[CellError]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.estimate import from_counts
 from ratingdesk_engine.migration.matrix import DEFAULT, cross_table
 from ratingdesk_udfs.arguments import Defaults, ScaleArgument
@@ -73,10 +74,7 @@ def transition_pairs(
     grades, before, after = from_grades.scale.grades, from_grades.codes, to_grades.codes
     size, rated = len(grades), after != BLANK
     if defaults is not None and obligors is not None and np.any(obligors % 1):
-        raise InputError(
-            "obligors holds fractions, but beside defaults it counts obligors. Give exposures or "
-            "other weights as weights, the last argument."
-        )
+        raise InputError(say("migration_functions.fractional_obligors"))
     sizes = np.ones(before.size) if obligors is None else obligors
     defaulted = np.zeros(before.size) if defaults is None else defaults
     others = sizes - defaulted
@@ -88,15 +86,15 @@ def transition_pairs(
     keep_withdrawn = withdrawn == "column"
     estimate = from_counts(table[:DEFAULT], keep_withdrawn)
     if not estimate.exposure.any():
-        raise UndefinedError("No obligor has a live grade in from_grades and an outcome after it.")
+        raise UndefinedError(say("migration_functions.no_live_pair"))
     left_out = {
-        "with a blank second grade": others[~rated].sum(),
-        "in default or unrated at the start": table[DEFAULT:].sum(),
+        "migration_functions.left_out.blank_second_grade": others[~rated].sum(),
+        "migration_functions.left_out.not_live_at_start": table[DEFAULT:].sum(),
     }
-    notes = [f"{count:,.0f} {why} left out." for why, count in left_out.items() if count]
+    notes: list[str] = [say(key, obligors=count) for key, count in left_out.items() if count]
     notes += no_default_note(estimate)
     if weights is not None:
-        notes.insert(0, "Weighted.")
+        notes.insert(0, say("migration_functions.weighted"))
     states = states_shown(grades, has_withdrawn=keep_withdrawn)
     if show == "counts":
         return counts_table(states, estimate, OBLIGORS, notes)

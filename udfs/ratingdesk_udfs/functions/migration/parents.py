@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.matrix import DEFAULT, cross_table, row_shares
 from ratingdesk_engine.migration.parents import (
     grade_test,
@@ -68,7 +69,8 @@ def parent_table(
     for state, total in enumerate(counts.sum(axis=1)):
         cells = values[state, columns].tolist()
         if np.isnan(cells).any():
-            cells = [undefined(f"No parent has grade {labels[state]}.")] * len(columns)
+            no_parent = undefined(say("migration_functions.no_parent", grade=labels[state]))
+            cells = [no_parent] * len(columns)
         if state < size or total:
             rows.append([labels[state], *cells, total])
     header = ("Parent", *(labels[state] for state in columns), OBLIGORS)
@@ -110,9 +112,9 @@ def parent_gaps(
     grades = parent_grades.scale.grades
     counts = cross_table(parent_grades.codes, subsidiary_grades.codes, len(grades), obligors)
     ladder = None if isinstance(scale, Scale) else natural_notches(grades)
-    notches, step = ladder or (None, "one step on the scale")
+    notches, step_note = ladder or (None, say("migration_functions.notch.scale"))
     bands = notch_counts(counts[:DEFAULT], notches)
-    notes = [f"A notch is {step}.", *_exit_note(bands.total, counts.sum())]
+    notes = [step_note, *_exit_note(bands.total, counts.sum())]
     rows = band_rows(bands, "Same grade", "Subsidiary rated better", "Subsidiary rated worse")
     return Table(("Gap", "Distance", OBLIGORS, "Share"), rows, notes)
 
@@ -194,34 +196,32 @@ def parent_default_test(
         test = paired_default_test(parent_defaults, subsidiary_defaults, groups)
         return outcome_table([test], confidence, [_rates_note(defaults, np.ones_like(defaults))])
     if parent_obligors is None or subsidiary_obligors is None or ids is not None:
-        raise InputError(
-            "For counts give both parent_obligors and subsidiary_obligors, and no ids. "
-            "For pairs of flags give neither."
-        )
+        raise InputError(say("migration_functions.counts_or_flags"))
     obligors = np.array([parent_obligors, subsidiary_obligors])
     tests = [pooled_default_test(defaults, obligors)]
     notes = [_rates_note(defaults, obligors)]
     if len(parent_obligors) > 1:
         try:
             tests.append(stratified_default_test(defaults, obligors))
-        except UndefinedError as reason:
-            notes.append(f"No test row by row. {reason}")
+        except UndefinedError as failure:
+            notes.append(say("migration_functions.no_stratified_test", reason=failure.message))
     return outcome_table(tests, confidence, notes)
 
 
 def _rates_note(defaults: Floats, obligors: Floats) -> str:
     parents, subsidiaries = (
-        f"{100 * failed / size:.3g}% ({failed:,.0f} of {size:,.0f})"
+        say(
+            "migration_functions.default_rate",
+            percent=100 * failed / size,
+            defaults=failed,
+            obligors=size,
+        )
         for failed, size in zip(defaults.sum(axis=1), obligors.sum(axis=1), strict=True)
     )
-    return f"Default rate of parents {parents}, of subsidiaries {subsidiaries}."
+    return say("migration_functions.default_rates", parents=parents, subsidiaries=subsidiaries)
 
 
 def _exit_note(live: float, pairs: float) -> list[str]:
     if not live:
-        raise UndefinedError("In no pair do both the parent and the subsidiary have a live grade.")
-    return (
-        [f"Pairs with a default or withdrawal left out: {pairs - live:,.0f}."]
-        if pairs > live
-        else []
-    )
+        raise UndefinedError(say("migration_functions.no_live_family"))
+    return [say("migration_functions.exits_left_out", pairs=pairs - live)] if pairs > live else []

@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.matrix import (
     DEFAULT,
     WITHDRAWN,
@@ -25,7 +26,7 @@ from ratingdesk_udfs.functions.migration.layout import states_shown
 from ratingdesk_udfs.functions.migration.margins import Body, without_margins
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.reading.numbers import read_numbers
-from ratingdesk_udfs.reading.ranges import Column, Grid, refusal
+from ratingdesk_udfs.reading.ranges import Column, Grid, UnreadableCell, refusal
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.reading.symbols import symbol_key
 from ratingdesk_udfs.reading.values import error_code, is_blank
@@ -60,7 +61,7 @@ def read_matrix(name: str, grid: Grid) -> Matrix:
     if matrix.excerpt is None:
         return matrix
     if not set(matrix.excerpt) <= set(matrix.grades):
-        raise InputError(f"{name} is one row without a label. Select the whole matrix.")
+        raise InputError(say("migration_functions.one_unlabelled_row", name=name))
     rows = [matrix.grades.index(label) for label in matrix.excerpt]
     rates = np.full((len(matrix.grades), matrix.rates.shape[1]), np.nan)
     rates[rows] = matrix.rates
@@ -90,14 +91,14 @@ def read_rows_of_matrix(name: str, grid: Grid, *, lacks_withdrawn: bool = False)
     if side is not None:
         labels = [grades[state_of[symbol_key(side[row])]] for row in kept]
         if missing := [str(grade) for grade in grades if grade not in labels]:
-            notes.append(f"No row for {', '.join(missing)}.")
+            notes.append(say("migration_functions.no_row", grades=", ".join(missing)))
     stated = None if obligors is None else obligors[kept]
     if lacks_withdrawn:
         table[kept, WITHDRAWN] += _shortfalls(table[kept], stated)
-        notes.append("What each row lacks is read as withdrawn.")
+        notes.append(say("migration_functions.shortfall_withdrawn"))
     obligors = _check_sums(name, labels, table[kept], stated)
     if stated is None and obligors is not None:
-        notes.append("Read as counts of obligors.")
+        notes.append(say("migration_functions.read_as_counts"))
     return Matrix(
         grades,
         row_shares(table[kept]),
@@ -117,15 +118,12 @@ MatrixArgument = Annotated[Matrix, CustomBlock(read_matrix), MATRIX_HELP]
 
 
 def _read_ordered_matrix(name: str, grid: Grid) -> Matrix:
-    """For methods that depend on the order of the grades, which a pivot table sorts by name."""
+    """A matrix for methods that need its grades in order, which a pivot table sorts by name."""
     matrix = read_matrix(name, grid)
     words = [str(grade).casefold() for grade in matrix.grades]
     are_words = all(len(word) > 3 and not any(map(str.isdigit, word)) for word in words)
     if are_words and words == sorted(words) and (np.diff(matrix.rates[:, DEFAULT]) < 0).any():
-        raise InputError(
-            f"{name} has its grades in alphabetical order, and their PDs do not rise. Sort rows and "
-            f'columns from best to worst. If they are, number them, like "1 {matrix.grades[0]}".'
-        )
+        raise InputError(say("migration_functions.alphabetical", name=name, grade=matrix.grades[0]))
     return matrix
 
 
@@ -138,14 +136,16 @@ def _read_values(name: str, block: Labelled) -> Floats:
     for row, cells in enumerate(block.body):
         if all(is_blank(cell) or error_code(cell) == NA for cell in cells):
             continue
-        place = f"{name}, row {block.side[row] if block.side else row + 1 + bool(block.top)}"
+        label = block.side[row] if block.side else row + 1 + bool(block.top)
+        place = say("migration_functions.place.row", name=name, row=label)
         column = Column(place, cells, 1 + bool(block.side), "column")
         values[row] = read_numbers(column, dash_is_zero=True)
         for index, value in enumerate(values[row]):
             if np.isnan(value):
-                raise InputError(f"{column.place(index)} is blank, and a blank is not 0. Type 0.")
+                raise InputError(say("migration_functions.blank_cell", place=column.place(index)))
             if not -1e-12 <= value <= _MAX_COUNT:
-                raise column.refuse(index, "is neither a probability nor a count of obligors.")
+                problem = UnreadableCell("migration_functions.not_probability_or_count")
+                raise column.refuse(index, problem)
     return np.maximum(values, 0.0)
 
 
@@ -170,7 +170,10 @@ def _name_states(
 def _guess_exits(
     name: str, named: list[Label], exits: dict[Any, int], values: Floats, labels_columns: bool
 ) -> tuple[list[Label], dict[str | float, int], list[str]]:
-    """Columns beyond the live rows are default and then withdrawn. An absorbing row is not live."""
+    """The labels, exits and note of a matrix whose headings name no exit.
+
+    Columns beyond the live rows are default and then withdrawn. An absorbing row is not live.
+    """
     height, width = values.shape
     if labels_columns and height < width:
         return named, {}, []
@@ -182,8 +185,8 @@ def _guess_exits(
     labels = named or list(range(1, live + 1))
     labels = labels + ["D", "NR"][len(labels) - live : width - live]
     exits = dict(zip(map(symbol_key, labels[live:]), (DEFAULT, WITHDRAWN), strict=False)) | exits
-    readings = ("column is read as default", "two columns are read as default, then withdrawn")
-    return labels, exits, [f"The last {readings[width - live - 1]}."] if width > live else []
+    case = "last_is_default" if width - live == 1 else "last_two_are_exits"
+    return labels, exits, [say(f"migration_functions.guess.{case}")] if width > live else []
 
 
 def _absorbing_rows(values: Floats) -> int:
@@ -199,10 +202,8 @@ def _absorbing_rows(values: Floats) -> int:
 
 
 def _misshapen(name: str, values: Floats) -> InputError:
-    return InputError(
-        f"{name} has {values.shape[0]} rows of {values.shape[1]} numbers, which does not fit one "
-        "transition matrix. Select one matrix, and label its rows and columns."
-    )
+    rows, columns = values.shape
+    return InputError(say("migration_functions.misshapen", name=name, rows=rows, columns=columns))
 
 
 def _live_rows(
@@ -215,16 +216,14 @@ def _live_rows(
     for label, row in zip(side, table, strict=True):
         state = state_of.get(symbol_key(label))
         if state is None:
-            raise refusal(f"{name}, row label", label, "heads no column. Spell both the same.")
+            place = say("migration_functions.place.row_labels", name=name)
+            raise refusal(place, label, UnreadableCell("migration_functions.row_without_column"))
         if state == DEFAULT and row[:DEFAULT].sum() > 0.0:
-            raise InputError(
-                f"{name}, row {label}: obligors leave default, which here is final. "
-                "Leave that row out of the range."
-            )
+            raise InputError(say("migration_functions.leaves_default", name=name, row=label))
     states = [state_of[symbol_key(label)] for label in side]
     live = sorted((row for row, state in enumerate(states) if state >= 0), key=states.__getitem__)
     if not live:
-        raise InputError(f"{name} has no row for a live grade. Select the whole matrix.")
+        raise InputError(say("migration_functions.no_live_row", name=name))
     return live
 
 
@@ -244,7 +243,7 @@ def _check_sums(
     sums = table.sum(axis=1)
     held = sums > 0.0
     if not held.any():
-        raise UndefinedError(f"Every row of {name} is empty or #N/A.")
+        raise UndefinedError(say("migration_functions.all_rows_empty", name=name))
     if obligors is not None and np.allclose(sums, obligors, rtol=1e-12):
         return obligors
     whole = 100.0 if np.median(sums[held]) > 10.0 else 1.0
@@ -255,9 +254,7 @@ def _check_sums(
         return sums
     row = int(off.argmax())
     raise InputError(
-        f"{name}, row {labels[row]} sums to {sums[row]:.6g}, not {whole:g}. Check its numbers, "
-        "that the default and NR columns are selected, and that from-grades run down the side. "
-        'If it was printed without its NR column, use MATRIX_CLEAN with short_rows "withdrawn".'
+        say("migration_functions.row_sum", name=name, row=labels[row], total=sums[row], whole=whole)
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.estimate import from_counts
 from ratingdesk_engine.migration.matrix import DEFAULT, WITHDRAWN, known_rows, remove_withdrawals
 from ratingdesk_engine.migration.stability import (
@@ -26,10 +27,6 @@ from ratingdesk_udfs.kinds.scalars import Choice
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import TEST_COLUMNS, Table, outcome_cells
 
-_NEEDS_COUNTS = (
-    "This needs the number of obligors behind each row. Give obligors, or a matrix of counts "
-    "such as TRANSITION_COUNTS; if these are counts, head a last column of row sums Obligors."
-)
 _FROM_COUNTS = (
     "Share kept",
     "Share upgraded",
@@ -104,7 +101,7 @@ def matrix_stability(matrix: MatrixArgument, obligors: RowObligors | None = None
         ["Transition coefficient", transition_coefficient(matrix.rates)],
         ["SVD mobility index", svd_mobility(matrix.rates, matrix.has_default)],
     ]
-    values: list[Any] = [undefined(_NEEDS_COUNTS)] * len(_FROM_COUNTS)
+    values: list[Any] = [undefined(say("migration_functions.needs_counts"))] * len(_FROM_COUNTS)
     if obligors is not None or matrix.obligors is not None:
         counts = _counts(matrix, obligors)
         bands = _bands(counts)
@@ -143,8 +140,8 @@ def matrix_notches(matrix: MatrixArgument, obligors: RowObligors | None = None) 
     counts = _counts(matrix, obligors)
     notes = _notes(matrix)
     for state, outcome in ((DEFAULT, "defaulted"), (WITHDRAWN, "withdrawn")):
-        if counts[:, state].any():
-            notes.append(f"{counts[:, state].sum():,.0f} {outcome} left out.")
+        if left_out := counts[:, state].sum():
+            notes.append(say(f"migration_functions.left_out.{outcome}", obligors=left_out))
     rows = band_rows(_bands(counts), "Kept", "Upgrade", "Downgrade")
     return Table(("Move", "Distance", "Obligors", "Share"), rows, notes)
 
@@ -171,13 +168,13 @@ def matrix_z_tests(
         | A    | C  | 0.150 | 0.050       | -2.29     | 0.0109  | Fail    | ... |
         | ...  |
     """
-    no_variance = undefined("One of the two cells holds the whole row, which leaves no variance.")
+    no_variance = undefined(say("migration_functions.no_variance"))
     rows = []
     for cell in migration_z_tests(_counts(matrix, obligors)):
         move = [matrix.grades[cell.origin], matrix.grades[cell.target], cell.rate, cell.nearer_rate]
         rows.append([*move, *outcome_cells(cell.test or no_variance, confidence)])
     if not rows:
-        raise UndefinedError("The test needs two live grades, and obligors who end in one of them.")
+        raise UndefinedError(say("migration_functions.needs_two_grades"))
     return Table(("From", "To", "Rate", "Nearer rate", *TEST_COLUMNS), rows, _notes(matrix))
 
 
@@ -216,12 +213,10 @@ def matrix_bounds(
 def _counts(matrix: Matrix, obligors: Floats | None) -> Floats:
     obligors = matrix.obligors if obligors is None else obligors
     if obligors is None:
-        raise InputError(_NEEDS_COUNTS)
+        raise InputError(say("migration_functions.needs_counts"))
     if len(obligors) != len(matrix.grades):
-        raise InputError(
-            f"obligors has {len(obligors):,} numbers, but the matrix has {len(matrix.grades)} live "
-            "grades. Give one for each, and none for default."
-        )
+        sizes = {"numbers": len(obligors), "grades": len(matrix.grades)}
+        raise InputError(say("migration_functions.obligors_do_not_fit", **sizes))
     # Rounding undoes the noise of dividing counts by their sum and multiplying back.
     return np.round(np.nan_to_num(matrix.rates) * obligors[:, None], 8)
 
@@ -229,7 +224,7 @@ def _counts(matrix: Matrix, obligors: Floats | None) -> Floats:
 def _bands(counts: Floats) -> NotchCounts:
     bands = notch_counts(counts)
     if bands.total == 0.0:
-        raise UndefinedError("No obligor has a live grade at both ends of the period.")
+        raise UndefinedError(say("migration_functions.no_live_obligor"))
     return bands
 
 
@@ -238,8 +233,8 @@ def _notes(matrix: Matrix) -> list[str]:
     known = known_rows(remove_withdrawals(matrix.rates))
     if not known.all():
         empty = ", ".join(str(matrix.grades[grade]) for grade in np.flatnonzero(~known))
-        notes.append(f"Rows without data are left out: {empty}.")
+        notes.append(say("migration_functions.empty_rows_left_out", grades=empty))
     ladder = natural_notches(matrix.grades)
     if ladder is not None and (np.abs(np.diff(ladder[0])) > 1).any():
-        notes.append("A notch is one row here. Grades without a row are not counted in a distance.")
+        notes.append(say("migration_functions.notch_is_a_row"))
     return notes
