@@ -25,7 +25,7 @@ from ratingdesk_addin.excel.link import BRIDGE
 from ratingdesk_addin.excel.python_home import PythonHome
 from ratingdesk_udfs.registry import worksheet_functions
 from ratingdesk_workbooks.files import read_book
-from ratingdesk_workbooks.kit.live import template_bytes
+from ratingdesk_workbooks.render.live.template import template_bytes
 from ratingdesk_workbooks.reviews import load_template
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"

@@ -20,8 +20,8 @@ from ratingdesk_engine.arrays import Floats
 from ratingdesk_udfs import CellError, call
 from ratingdesk_workbooks.batch.runs import write_template
 from ratingdesk_workbooks.batch.source import BatchTemplate
-from ratingdesk_workbooks.kit.blocks import FAILED
-from ratingdesk_workbooks.kit.parts import Template
+from ratingdesk_workbooks.render.cells import FAILED
+from ratingdesk_workbooks.report.template import Template
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))

@@ -8,7 +8,7 @@ import sys
 from ratingdesk._stubs import stub_text
 from ratingdesk_udfs import reference, registry
 from ratingdesk_workbooks.batch.runs import write_template
-from ratingdesk_workbooks.kit.manual import manual_pages
+from ratingdesk_workbooks.render.manual import manual_pages
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 from support.data import ROOT
 from test_public_surface import PINNED, broken, pinned_lines, surface

@@ -16,8 +16,8 @@ from ratingdesk_workbooks.batch.runs import analyse
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.files import read_book
 from ratingdesk_workbooks.files.table import table_on
-from ratingdesk_workbooks.kit.blocks import block_cells
-from ratingdesk_workbooks.kit.settings_sheet import HEADER, NAME_LABEL, VERSION_LABEL
+from ratingdesk_workbooks.render.cells import block_cells
+from ratingdesk_workbooks.render.live.settings_sheet import HEADER, NAME_LABEL, VERSION_LABEL
 from ratingdesk_workbooks.reviews import load_template
 
 COUNTS = {

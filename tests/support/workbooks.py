@@ -4,9 +4,12 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import CellError
 from ratingdesk_udfs.reading.dates import EPOCH, SERIAL_OF_EPOCH
-from ratingdesk_workbooks.kit.plan import SEE_MORE_NOTES
+from ratingdesk_workbooks.render.live.places import MORE_NOTES
+
+SEE_MORE_NOTES = f" {say('render.see_more', sheet=MORE_NOTES)}"
 
 
 def stored_cells(path):
@@ -60,7 +63,7 @@ def assert_shows_the_report(template, sheets, report):
     """The sheets of results hold the report's tables and no error. Notes may wrap differently."""
     reported = stored_cells(report)
     assert not [c for rows in sheets.values() for r in rows for c in r if isinstance(c, CellError)]
-    for sheet in template.sheets:
+    for sheet in (chapter for chapter in template.chapters if chapter.live):
         live, values = (
             [
                 cell

@@ -6,15 +6,7 @@ from types import SimpleNamespace
 
 import openpyxl
 import pytest
-
-from ratingdesk_engine.errors import InputError
-from ratingdesk_udfs.errors import VALUE, CellError
-from ratingdesk_udfs.kinds.scalars import Choice, Day, Number, YesOrNo
-from ratingdesk_udfs.tables import Table
 from ratingdesk_workbooks.batch.report import report_bytes
-from ratingdesk_workbooks.batch.source import Options
-from ratingdesk_workbooks.files import read_book
-from ratingdesk_workbooks.kit.manual import manual_pages, settings_help
 from ratingdesk_workbooks.kit.parts import (
     AMOUNT,
     P_VALUE,
@@ -33,7 +25,15 @@ from ratingdesk_workbooks.kit.record import read_record
 from ratingdesk_workbooks.kit.results import Points, Results, Status, unavailable
 from ratingdesk_workbooks.kit.settings import Setting, read_settings
 from ratingdesk_workbooks.kit.summary import SummaryDoubt, summarise, summary_sheet
-from ratingdesk_workbooks.kit.text import length, wrap
+
+from ratingdesk_engine.errors import InputError
+from ratingdesk_udfs.errors import VALUE, CellError
+from ratingdesk_udfs.kinds.scalars import Choice, Day, Number, YesOrNo
+from ratingdesk_udfs.tables import Table
+from ratingdesk_workbooks.batch.source import Options
+from ratingdesk_workbooks.files import read_book
+from ratingdesk_workbooks.render.manual import manual_pages, settings_help
+from ratingdesk_workbooks.render.xlsx.text import length, wrap
 from support.printing import printed_pages
 from support.workbooks import stored_cells
 

@@ -9,10 +9,10 @@ import pytest
 
 from ratingdesk_udfs.kinds.scalars import Choice, YesOrNo
 from ratingdesk_workbooks.batch.runs import run_file, write_template
-from ratingdesk_workbooks.kit.live import KIT_SHEETS, template_bytes
-from ratingdesk_workbooks.kit.manual import manual_pages
-from ratingdesk_workbooks.kit.page import SCALE
-from ratingdesk_workbooks.kit.results import Status
+from ratingdesk_workbooks.render.live.template import COMMON_SHEETS, template_bytes
+from ratingdesk_workbooks.render.manual import manual_pages
+from ratingdesk_workbooks.render.xlsx.page import SCALE
+from ratingdesk_workbooks.report.checks import Status
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 from support.data import ROOT
 from support.printing import printed_pages
@@ -112,7 +112,7 @@ def test_a_printout_has_no_blank_page_and_no_data_and_one_type_size(
     data = {
         sheet.name for sheet in (*template.sheets, *template.report_sheets) if not sheet.printed
     }
-    data |= {each.sheet for each in template.inputs} | KIT_SHEETS - {"Settings"}
+    data |= {each.sheet for each in template.inputs} | COMMON_SHEETS - {"Settings"}
     assert not data & set(names) and len(pages) <= MOST_PAGES
     assert not [page.sheet for page in pages if page.lines < 3]
     assert not [word for page in pages for word in page.words if word.startswith(("#", "Err:"))]

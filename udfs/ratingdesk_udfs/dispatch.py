@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ratingdesk_engine.errors import InputError, RatingDeskError
-from ratingdesk_engine.messages import language, say
+from ratingdesk_engine.messages import Host, host, language, say, using
 from ratingdesk_udfs.broadcast import ScalarRange, broadcast, stacked
 from ratingdesk_udfs.cache import cached
 from ratingdesk_udfs.errors import NAME, NUM, VALUE, CellError, as_cell_error
@@ -29,10 +29,7 @@ from ratingdesk_udfs.registry import (
     function_named,
     worksheet_functions,
 )
-from ratingdesk_udfs.remedies import host
 from ratingdesk_udfs.tables import Table, plain
-
-INTERNAL_FAULT = "This is a fault in ratingdesk, not in your data. Please report it"
 
 
 def internal_fault(detail: str) -> str:
@@ -50,12 +47,12 @@ def call(name: str, *args: Any, date1904: bool = False) -> Grid:
     if function is None:
         advice = suggestion(name, worksheet_functions())
         return [[CellError(NAME, say("cells.no_function", name=name, suggestion=advice))]]
-    date_system = counts_from_1904.set(date1904)
     try:
-        if function.cache:
-            inputs = function.name, args, date1904, language.get(), host.get()
-            return cached(inputs, partial(_grid, function, args))
-        return _grid(function, args)
+        with using(counts_from_1904, date1904), using(host, Host.WORKBOOK):
+            if function.cache:
+                inputs = function.name, args, date1904, language.get()
+                return cached(inputs, partial(_grid, function, args))
+            return _grid(function, args)
     except RatingDeskError as failure:
         return [[as_cell_error(failure)]]
     except MemoryError:
@@ -63,8 +60,6 @@ def call(name: str, *args: Any, date1904: bool = False) -> Grid:
     except Exception as fault:
         detail = f"{type(fault).__name__} in {function.name}: {fault}"
         return [[CellError(VALUE, internal_fault(detail))]]
-    finally:
-        counts_from_1904.reset(date_system)
 
 
 def _grid(function: WorksheetFunction, args: Sequence[Any]) -> Grid:

@@ -151,7 +151,7 @@ class Source:
         if self.options.accept:
             keys = ", ".join([given.get("accept") or "", *self.options.accept])
             given["accept"] = read_cell(str(remedies.option("accept")), keys, ACCEPT.kind.parse)
-        released = stored and format_from(self.template.name, int(stored.version), given)
+        released = format_from(self.template.name, int(stored.version), given) if stored else None
         return policy_of(self.template, given, released, inherited=self.options.inherited)
 
     def _typed_setting(self, name: str, typed: Any) -> dict[str, Any]:

@@ -129,7 +129,10 @@ def _opening(subject: str, findings: Sequence[Finding], doubts: Sequence[Asked])
     if texts:
         first = say("report.in_doubt", question=texts[0])
         headline = say("report.headline_in_doubt", headline=headline, doubt=first)
-    notes = [headline, *(say("report.also_in_doubt", question=text) for text in texts[1:])]
+    notes: list[str] = [
+        headline,
+        *(say("report.also_in_doubt", question=text) for text in texts[1:]),
+    ]
     if others := [doubt.key for doubt in doubts if not doubt.question.in_summary]:
         notes.append(say("report.further_questions", count=len(others), keys=listed(others)))
     return notes

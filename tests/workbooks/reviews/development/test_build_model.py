@@ -9,7 +9,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs import call
 from ratingdesk_workbooks.batch.runs import run_file, write_template
 from ratingdesk_workbooks.batch.source import Options
-from ratingdesk_workbooks.kit.live import template_bytes
+from ratingdesk_workbooks.render.live.template import template_bytes
 from ratingdesk_workbooks.reviews import load_template
 from support.data import real_data
 from support.workbooks import assert_shows_the_report, stored_cells

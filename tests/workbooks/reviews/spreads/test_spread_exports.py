@@ -11,7 +11,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs import call
 from ratingdesk_workbooks.batch.runs import analyse
 from ratingdesk_workbooks.batch.source import Options
-from ratingdesk_workbooks.kit.live import template_bytes
+from ratingdesk_workbooks.render.live.template import template_bytes
 from ratingdesk_workbooks.reviews import load_template
 from support.cells import records, value
 from support.data import real_data

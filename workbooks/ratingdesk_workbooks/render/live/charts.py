@@ -34,8 +34,9 @@ class LiveCharts(ChartWriter):
             return self.working.table(table, Part.TABLE)
         if table.name not in self._picked:
             labels = [at for at, each in enumerate(table.room, 1) if each.key == table.labels]
-            part = (Part.LABELLED, *labels) if _has_label_series(table) else (Part.TABLE,)
-            self._picked[table.name] = self.working.table(table, *part)
+            part = Part.LABELLED if _has_label_series(table) else Part.TABLE
+            details = labels if part is Part.LABELLED else []
+            self._picked[table.name] = self.working.table(table, part, *details)
         return self._picked[table.name]
 
     def chosen(self, part: Charts) -> list[Chart]:
