@@ -17,6 +17,7 @@ from ratingdesk_engine.defaults.master_scale import Shape, fit_rising_pds, shift
 from ratingdesk_engine.defaults.rank_order import inversions, misfit_p_values
 from ratingdesk_engine.errors import NoSolutionError, UndefinedError
 from support.data import reference
+from support.messages import says
 
 
 def factors(random, shape, phi):
@@ -160,8 +161,9 @@ def test_a_scale_rises_and_keeps_the_mean_whatever_the_rates(shape):
         rates = np.sort(random.beta(0.7, 15, 9)) * random.uniform(0.4, 1.6, 9)
         pds = fit_rising_pds(rates, sizes, shape)
         assert (np.diff(logit(pds)) > 0).all() and pds @ sizes == pytest.approx(rates @ sizes, 1e-5)
-    with pytest.raises(NoSolutionError, match="do not rise"):
+    with pytest.raises(NoSolutionError) as refused:
         fit_rising_pds(np.array([0.2, 0.1, 0.01]), np.full(3, 100.0), shape)
+    assert says(refused.value, "defaults.rates_do_not_rise")
     with pytest.raises(UndefinedError):
         fit_rising_pds(np.array([0, 0, 0.1]), np.full(3, 100.0), shape)
 

@@ -9,6 +9,7 @@ from ratingdesk_engine.grading.genetic import GeneticOptions
 from ratingdesk_engine.grading.sample import Ratios, held_out
 from ratingdesk_engine.grading.stepwise import StepwiseOptions
 from support.data import real_data
+from support.messages import says
 
 WHOLE_METHOD = Plan(holdout=0.25, stepwise=StepwiseOptions(), genetic=GeneticOptions(6, 3))
 
@@ -63,15 +64,16 @@ def test_a_balanced_sample_is_shifted_to_the_population(simulate, build):
 
 
 @pytest.mark.parametrize(
-    ("values", "defaults", "error", "message"),
+    ("values", "defaults", "error", "key", "blanks"),
     [
-        ([1, 2, 3], [0, 0, 0], UndefinedError, "no defaults"),
-        ([1, 2, 3], [0, 2, 1], InputError, "value 2 is 2"),
-        ([1, 2, 3], [0, 1], InputError, "one flag per firm"),
-        ([1, 2, 1e200], [0, 1, 1], InputError, "beyond"),
-        ([1, 2, 2, 1], [0, 1, 0, 1], NoSolutionError, "No ratio passes"),
+        ([1, 2, 3], [0, 0, 0], UndefinedError, "checks.no_defaults", {}),
+        ([1, 2, 3], [0, 2, 1], InputError, "checks.not_a_flag", {"position": 2, "value": 2}),
+        ([1, 2, 3], [0, 1], InputError, "grading.one_flag_per_firm", {}),
+        ([1, 2, 1e200], [0, 1, 1], InputError, "grading.value_too_large", {}),
+        ([1, 2, 2, 1], [0, 1, 0, 1], NoSolutionError, "grading.none_passes_screening", {}),
     ],
 )
-def test_refusals(named, values, defaults, error, message):
-    with pytest.raises(error, match=message):
+def test_refusals(named, values, defaults, error, key, blanks):
+    with pytest.raises(error) as refused:
         build_map(named(values), np.array(defaults, dtype=float), Plan())
+    assert says(refused.value, key, **blanks)

@@ -23,6 +23,7 @@ from ratingdesk_engine.grading.integration import Integration, integrate
 from ratingdesk_engine.grading.models import Ratings
 from ratingdesk_engine.grading.performance import measure
 from support.data import reference
+from support.messages import says
 
 
 def counted(score, defaults, cutoffs):
@@ -77,12 +78,18 @@ def test_an_inverted_score_has_no_cutoffs():
 
 
 @pytest.mark.parametrize(
-    ("shares", "message"),
-    [([50, 50], "add up to 100"), ([1, 0], "grade 2"), ([1], "2 to 30"), ([0.025] * 40, "2 to 30")],
+    ("shares", "key", "blanks"),
+    [
+        ([50, 50], "grading.shares_do_not_add_up", {"total": 100}),
+        ([1, 0], "grading.share_not_positive", {"grade": 2}),
+        ([1], "grading.grades_out_of_range", {"most": 30}),
+        ([0.025] * 40, "grading.grades_out_of_range", {"most": 30}),
+    ],
 )
-def test_bad_shares(shares, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_shares(shares, key, blanks):
+    with pytest.raises(InputError) as refused:
         find_cutoffs(np.arange(2.0), np.arange(2.0), np.array(shares, dtype=float))
+    assert says(refused.value, key, **blanks)
 
 
 def test_equation_2_and_table_9_of_shin_and_hong():
@@ -143,8 +150,9 @@ def test_table_2_ranges_include_their_start():
     starts = np.array([0, 0.05, 0.5, 1.25, 2, 3.2, 5.9, 10, 50, 100]) / 100
     assert master_scale_grades(starts).tolist() == list(range(1, 11))
     assert master_scale_grades(starts[1:] - 1e-9).tolist() == list(range(1, 10))
-    with pytest.raises(InputError, match="begin with 0"):
+    with pytest.raises(InputError) as refused:
         master_scale_grades(starts, starts[1:])
+    assert says(refused.value, "grading.invalid_master_scale")
 
 
 def test_the_prior_shift_undoes_oversampling():
@@ -160,5 +168,6 @@ def test_the_mean_shift_reaches_the_rate(pds, rate):
 
 
 def test_certain_defaults_bound_the_mean():
-    with pytest.raises(NoSolutionError, match="cannot reach"):
+    with pytest.raises(NoSolutionError) as refused:
         mean_shift(np.array([1.0, 0.1]), 0.02)
+    assert says(refused.value, "grading.rate_out_of_reach")

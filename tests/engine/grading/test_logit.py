@@ -8,6 +8,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.logit import SEPARATION_PENALTY, fit_logit
 from ratingdesk_engine.grading.stepwise import StepwiseOptions, fit_stepwise
 from support.data import real_data
+from support.messages import says
 
 
 def linear(x):
@@ -117,5 +118,6 @@ def test_stepwise_on_noise_keeps_the_intercept_alone(simulate):
     fit, steps = fit_stepwise(ratios, defaults, StepwiseOptions(1e-4, 1e-4))
     assert (fit.logit.terms, steps) == ((), ())
     assert fit.log_likelihood == pytest.approx(fit.null_log_likelihood)
-    with pytest.raises(InputError, match="remove must not be below enter"):
+    with pytest.raises(InputError) as refused:
         fit_stepwise(ratios, defaults, StepwiseOptions(0.1, 0.05))
+    assert says(refused.value, "grading.stepwise_levels")

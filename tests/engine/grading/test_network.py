@@ -6,6 +6,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading import backpropagation
 from ratingdesk_engine.grading.genetic import GeneticOptions, search_inputs
 from ratingdesk_engine.grading.network import NetworkOptions, fit_network
+from support.messages import says
 
 
 def crossed(x):
@@ -79,14 +80,15 @@ def test_the_genetic_search_finds_inputs_that_matter_only_together(simulate):
 
 
 @pytest.mark.parametrize(
-    ("firms", "options", "message"),
+    ("firms", "options", "key", "blanks"),
     [
-        (8, NetworkOptions(), "at least 5 of each"),
-        (100, NetworkOptions(hidden=100), "product at most 250"),
-        (100, NetworkOptions(epochs=0), "epochs is 0"),
-        (200_000, NetworkOptions(hidden=50, epochs=5000), "many minutes"),
+        (8, NetworkOptions(), "grading.too_few_for_network", {"fewest": 5}),
+        (100, NetworkOptions(hidden=100), "grading.units_out_of_range", {"most": 250}),
+        (100, NetworkOptions(epochs=0), "grading.epochs_out_of_range", {"epochs": 0}),
+        (200_000, NetworkOptions(hidden=50, epochs=5000), "grading.training_too_long", {}),
     ],
 )
-def test_refusals(simulate, firms, options, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals(simulate, firms, options, key, blanks):
+    with pytest.raises(InputError) as refused:
         fit_network(*simulate(firms, 2, crossed), options, 1)
+    assert says(refused.value, key, **blanks)

@@ -6,6 +6,7 @@ from sklearn.metrics import roc_auc_score
 from ratingdesk_engine.grading.preparation import learn_preparation
 from ratingdesk_engine.grading.sample import held_out
 from ratingdesk_engine.grading.screening import screen_ratios
+from support.messages import says
 
 NAN = np.nan
 
@@ -65,15 +66,16 @@ def test_screening_gives_its_reasons(simulate):
     ratios.values[3, np.flatnonzero(defaults)[:60]] = NAN
     ratios.values[4], ratios.values[5], ratios.values[6] = 0.1, NAN, defaults
     screened = screen_ratios(ratios, defaults, {"x0": 1, "x1": 1}, 0.01, "none")
-    assert [(each.kept, each.reason) for each in screened] == [
-        (True, "Higher among defaults"),
-        (False, "Wrong sign: lower among defaults, expected higher"),
-        (False, "No significant difference at 1%"),
-        (True, "Its gaps predict default, though its mean does not"),
-        (False, "The same for all firms"),
-        (False, "Fewer than two values among the defaults or the healthy firms"),
-        (True, "Higher among defaults"),
+    assert [(each.kept, each.reason.key) for each in screened] == [
+        (True, "grading.screening.higher"),
+        (False, "grading.screening.wrongly_lower"),
+        (False, "grading.screening.not_significant"),
+        (True, "grading.screening.gaps_predict"),
+        (False, "grading.screening.constant"),
+        (False, "grading.screening.too_few_values"),
+        (True, "grading.screening.higher"),
     ]
+    assert says(screened[2].reason, "grading.screening.not_significant", percent=1)
 
 
 def test_an_outlier_that_hides_a_good_ratio_is_pointed_out(simulate):
@@ -82,5 +84,6 @@ def test_an_outlier_that_hides_a_good_ratio_is_pointed_out(simulate):
     (raw,), (ranked,) = (
         screen_ratios(ratios, defaults, {}, 0.05, how) for how in ("none", "ranks")
     )
-    assert not raw.kept and raw.reason.endswith("try ranks")
-    assert (ranked.kept, ranked.reason) == (True, "Higher among defaults")
+    assert not raw.kept and raw.auroc_disagrees
+    assert says(raw.reason, "grading.screening.auroc_disagrees", finding=raw.finding)
+    assert (ranked.kept, ranked.reason.key) == (True, "grading.screening.higher")

@@ -9,6 +9,7 @@ from ratingdesk_engine.migration.estimate import from_counts
 from ratingdesk_engine.migration.history import build_history
 from ratingdesk_engine.migration.methods import estimate_transitions
 from ratingdesk_engine.migration.periods import Method, iso_date, observation_periods
+from support.messages import says
 
 SIX_YEARS = 2191
 
@@ -45,26 +46,36 @@ def test_periods(method, start, end, horizon, expected):
 
 
 @pytest.mark.parametrize(
-    ("method", "start", "end", "horizon", "error", "words"),
+    ("method", "start", "end", "horizon", "error", "key", "blanks"),
     [
-        ("cohort", None, None, 3, UndefinedError, "No whole period"),
-        ("aalen-johansen", "2030-01-01", None, 1, UndefinedError, "No whole period"),
-        ("duration", "2030-01-01", None, 1, UndefinedError, "No time passes"),
-        ("cohort", "2021-01-01", "2020-01-01", 1, InputError, "must be after start"),
-        ("cohort", None, "9999-12-31", 1, InputError, "placeholder"),
-        ("cohort", None, None, 1e-300, InputError, "longer horizon"),
-        ("duration", None, None, 0, InputError, "horizon is 0"),
-        ("duration", None, None, 365, InputError, "in years"),
+        ("cohort", None, None, 3, UndefinedError, "migration.no_whole_period", {}),
+        ("aalen-johansen", "2030-01-01", None, 1, UndefinedError, "migration.no_whole_period", {}),
+        ("duration", "2030-01-01", None, 1, UndefinedError, "migration.no_time_passes", {}),
+        ("cohort", "2021-01-01", "2020-01-01", 1, InputError, "migration.end_before_start", {}),
+        ("cohort", None, "9999-12-31", 1, InputError, "migration.window_too_long", {}),
+        ("cohort", None, None, 1e-300, InputError, "migration.horizon_too_short", {}),
+        ("duration", None, None, 0, InputError, "migration.horizon_out_of_range", {"horizon": 0}),
+        (
+            "duration",
+            None,
+            None,
+            365,
+            InputError,
+            "migration.horizon_out_of_range",
+            {"horizon": 365},
+        ),
     ],
 )
-def test_impossible_windows_are_refused(method, start, end, horizon, error, words):
-    with pytest.raises(error, match=words):
+def test_impossible_windows_are_refused(method, start, end, horizon, error, key, blanks):
+    with pytest.raises(error) as refused:
         periods(method, start, end, horizon)
+    assert says(refused.value, key, **blanks)
 
 
 def test_a_state_beyond_the_scale_never_reaches_a_kernel():
-    with pytest.raises(InputError, match="between 0 and 3"):
+    with pytest.raises(InputError) as refused:
         build_history(np.array([0]), np.array([0]), np.array([4]), 2)
+    assert says(refused.value, "migration.state_out_of_range", last=3)
 
 
 @pytest.mark.parametrize("horizon", [0.25, 1, 2])

@@ -10,6 +10,7 @@ from ratingdesk_engine.migration.parents import (
     pooled_default_test,
     stratified_default_test,
 )
+from support.messages import says
 
 
 @pytest.mark.parametrize(("worse", "better"), [(9, 2), (0, 4), (5, 0), (664, 171)])
@@ -53,7 +54,9 @@ def test_mantel_haenszel_agrees_with_statsmodels():
 
 
 def test_samples_that_cannot_differ_are_undefined():
-    with pytest.raises(UndefinedError, match="no gap"):
+    with pytest.raises(UndefinedError) as refused:
         grade_test(np.array([1, 2]), np.array([1, 2]))
-    with pytest.raises(UndefinedError, match="Nobody defaulted"):
+    assert says(refused.value, "migration.no_grade_gap")
+    with pytest.raises(UndefinedError) as refused:
         pooled_default_test(np.zeros((2, 1)), np.full((2, 1), 50.0))
+    assert says(refused.value, "migration.one_outcome")

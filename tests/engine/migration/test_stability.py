@@ -11,6 +11,7 @@ from ratingdesk_engine.migration.stability import (
     weighted_bandwidth,
 )
 from support.data import reference
+from support.messages import says
 
 COUNTS = np.array([[80.0, 5, 15, 0, 0], [10, 70, 14, 4, 2], [2, 8, 30, 10, 0]])
 
@@ -57,8 +58,9 @@ def test_notches_count_the_grades_that_nobody_holds():
 def test_bandwidth_by_hand():
     assert weighted_bandwidth(COUNTS, True) == pytest.approx((5 + 30 + 14) / (2 * 20 + 14))
     assert weighted_bandwidth(COUNTS, False) == pytest.approx((10 + 4 + 8) / (10 + 2 * 10))
-    with pytest.raises(UndefinedError, match="Nobody was upgraded"):
+    with pytest.raises(UndefinedError) as refused:
         weighted_bandwidth(np.triu(COUNTS), False)
+    assert says(refused.value, "migration.no_upgrade")
 
 
 def test_z_tests_by_hand():

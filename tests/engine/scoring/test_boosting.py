@@ -7,6 +7,7 @@ from sklearn.metrics import roc_auc_score
 
 from ratingdesk_engine.errors import NoSolutionError
 from ratingdesk_engine.scoring.boosting import BoostOptions, fit_boosted
+from support.messages import says
 
 
 def curved(x):
@@ -37,8 +38,9 @@ def test_a_sign_holds_against_the_data_and_keeps_the_ratio_out_of_pairs(simulate
     for name in ("x1", "x2"):
         assert (np.diff(table.effects[table.inputs.index(name)][:-1]) >= -1e-12).all()
     assert not {"x1", "x2"} & set(table.bands)
-    with pytest.raises(NoSolutionError, match="signs"):
+    with pytest.raises(NoSolutionError) as refused:
         boosted(*simulate(2000, 1, lambda x: 2 * x[0] - 2), signs={"x0": -1})
+    assert says(refused.value, "grading.boosting_finds_nothing")
 
 
 def test_neither_threads_nor_the_order_of_the_columns_matter(simulate, monkeypatch):

@@ -17,6 +17,7 @@ from ratingdesk_engine.validation.normal_test import forecast_error_spread, norm
 from ratingdesk_engine.validation.pluto_tasche import most_prudent_pds
 from ratingdesk_engine.validation.traffic_lights import traffic_lights
 from support.data import reference
+from support.messages import says
 
 
 def floats(*values):
@@ -33,8 +34,9 @@ def test_the_normal_test():
         pds = grade.forecast_pd.to_numpy()
         assert forecast_error_spread(rates, pds) == pytest.approx(row.tau, abs=1e-8)
         if np.isnan(row.z):
-            with pytest.raises(UndefinedError, match="τ is 0"):
+            with pytest.raises(UndefinedError) as refused:
                 normal_test(rates, pds)
+            assert says(refused.value, "validation.tau_is_zero")
         else:
             test = normal_test(rates, pds)
             assert test.statistic == pytest.approx(row.z, abs=1e-4)
@@ -42,8 +44,9 @@ def test_the_normal_test():
 
 
 def test_rounding_is_not_taken_for_spread():
-    with pytest.raises(UndefinedError, match="τ is 0"):
+    with pytest.raises(UndefinedError) as refused:
         normal_test(floats(0.11, 0.21, 0.31), floats(0.1, 0.2, 0.3))
+    assert says(refused.value, "validation.tau_is_zero")
 
 
 @pytest.mark.parametrize(
@@ -113,7 +116,7 @@ def test_hosmer_lemeshow_degrees_of_freedom(in_sample, freedom, p):
     fit = hosmer_lemeshow(pds, defaults, floats(1000, 500, 200, 100, 0), in_sample)
     assert (fit.test.statistic, fit.test.p_value) == pytest.approx((7.619894, p), abs=1e-6)
     assert fit.freedom == freedom
-    assert f"{freedom} degrees" in fit.test.basis
+    assert fit.test.basis.blanks["count"] == freedom
 
 
 def test_right_pds_are_rejected_as_often_as_promised():
@@ -167,21 +170,58 @@ def test_counting_is_a_pandas_groupby_and_returns_a_common_pd_exactly():
 
 
 @pytest.mark.parametrize(
-    ("method", "arguments", "error", "words"),
+    ("method", "arguments", "error", "key", "blanks"),
     [
-        (normal_test, (floats(0.1), floats(0.1)), UndefinedError, "two years"),
-        (normal_test, (floats(1.2, 3), floats(0.1, 0.1)), InputError, "5% as 0.05"),
-        (binomial_test, (0.1, 0, 0), UndefinedError, "no obligors"),
-        (binomial_test, (0.1, 1, 10, 12), InputError, "rho is 12"),
-        (critical_defaults, (0.5, 2, 0.99), UndefinedError, "even if all"),
-        (critical_defaults, (0.5, 2, 99), InputError, "confidence is 99"),
-        (hosmer_lemeshow, (floats(0, 0.1), floats(0, 1), floats(9, 9)), UndefinedError, "0 or 1"),
-        (hosmer_lemeshow, (floats(0.1), floats(1), floats(9), True), UndefinedError, "three"),
-        (spiegelhalter_test, (floats(0.5, 0.5), floats(0, 1)), UndefinedError, "no variance"),
-        (brier_score, (floats(), floats()), UndefinedError, "no obligors"),
-        (traffic_lights, (floats(0), floats(0), floats(9)), UndefinedError, "above 0"),
+        (normal_test, (floats(0.1), floats(0.1)), UndefinedError, "validation.too_few_years", {}),
+        (
+            normal_test,
+            (floats(1.2, 3), floats(0.1, 0.1)),
+            InputError,
+            "checks.not_a_probability",
+            {},
+        ),
+        (binomial_test, (0.1, 0, 0), UndefinedError, "validation.empty_grade", {}),
+        (binomial_test, (0.1, 1, 10, 12), InputError, "validation.rho_out_of_range", {"rho": 12}),
+        (critical_defaults, (0.5, 2, 0.99), UndefinedError, "validation.no_critical_count", {}),
+        (
+            critical_defaults,
+            (0.5, 2, 99),
+            InputError,
+            "checks.not_a_fraction",
+            {"name": "confidence", "value": 99},
+        ),
+        (
+            hosmer_lemeshow,
+            (floats(0, 0.1), floats(0, 1), floats(9, 9)),
+            UndefinedError,
+            "validation.group_pd_certain",
+            {},
+        ),
+        (
+            hosmer_lemeshow,
+            (floats(0.1), floats(1), floats(9), True),
+            UndefinedError,
+            "validation.too_few_groups",
+            {},
+        ),
+        (
+            spiegelhalter_test,
+            (floats(0.5, 0.5), floats(0, 1)),
+            UndefinedError,
+            "validation.brier_without_variance",
+            {},
+        ),
+        (brier_score, (floats(), floats()), UndefinedError, "checks.no_obligors", {}),
+        (
+            traffic_lights,
+            (floats(0), floats(0), floats(9)),
+            UndefinedError,
+            "validation.lights_need_every_year",
+            {},
+        ),
     ],
 )
-def test_refusals(method, arguments, error, words):
-    with pytest.raises(error, match=words):
+def test_refusals(method, arguments, error, key, blanks):
+    with pytest.raises(error) as refused:
         method(*arguments)
+    assert says(refused.value, key, **blanks)

@@ -11,6 +11,7 @@ from ratingdesk_engine.validation.delong import (
 )
 from ratingdesk_engine.validation.ranking import tally_by_rank
 from ratingdesk_engine.validation.tally import tally_by_score
+from support.messages import says
 
 
 def by_definition(scores, defaults):
@@ -61,19 +62,21 @@ def test_the_interval_covers_the_true_area():
 
 
 @pytest.mark.parametrize(
-    ("score", "defaults", "words"),
+    ("score", "defaults", "key"),
     [
-        ([1, 2, 3, 4], [0, 1, 0, 0], "at least two defaults"),
-        ([1, 2, 3, 4], [0, 0, 1, 1], "perfectly"),
-        ([1, 1, 1, 1], [0, 0, 1, 1], "same for all"),
+        ([1, 2, 3, 4], [0, 1, 0, 0], "validation.too_few_for_standard_error"),
+        ([1, 2, 3, 4], [0, 0, 1, 1], "validation.auroc_without_spread"),
+        ([1, 1, 1, 1], [0, 0, 1, 1], "validation.auroc_without_spread"),
     ],
 )
-def test_no_standard_error(score, defaults, words):
-    with pytest.raises(UndefinedError, match=words):
+def test_no_standard_error(score, defaults, key):
+    with pytest.raises(UndefinedError) as refused:
         auroc_standard_error(tally_by_score(np.array(score, float), np.array(defaults, float)))
+    assert says(refused.value, key)
 
 
 def test_scores_that_rank_alike_cannot_be_compared():
     scores, defaults = two_scores(1)
-    with pytest.raises(UndefinedError, match="alike"):
+    with pytest.raises(UndefinedError) as refused:
         compare_aurocs(scores[0], np.exp(scores[0]), defaults)
+    assert says(refused.value, "validation.scores_rank_alike")

@@ -19,6 +19,7 @@ from ratingdesk_engine.validation.ks_tests import (
 )
 from ratingdesk_engine.validation.park_hong import risky_shares, simulate_criterion
 from support.data import reference
+from support.messages import says
 
 
 @pytest.mark.slow
@@ -94,8 +95,9 @@ def test_the_worked_example():
 
 
 def test_a_useless_model_passes_nowhere():
-    with pytest.raises(UndefinedError, match="every type II error"):
+    with pytest.raises(UndefinedError) as refused:
         smallest_passing_type2(0.01, 950, 50, 0.95, runs=200)
+    assert says(refused.value, "validation.fails_every_type2")
 
 
 # Park & Hong (2008), section 1. Their 1.22 is the one-sided 5% constant.
@@ -135,17 +137,18 @@ def test_josephs_scale(word, mean_difference, ks):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "error", "words"),
+    ("arguments", "error", "key", "blanks"),
     [
-        ((10**9, 0.03, 0.3), InputError, "100,000,000"),
-        ((5000, 3, 0.3), InputError, "bad_rate is 3"),
-        ((5000, 0.03, 30), InputError, "type2 is 30"),
-        ((5000, 0.03, 0.3, 10**7), InputError, "runs is"),
-        ((5000, 0.03, 0.3, 1000, -1), InputError, "seed is -1"),
-        ((10, 0.01, 0.3), UndefinedError, "0 bads"),
-        ((3, 0.3, 0.3), UndefinedError, "larger sample"),
+        ((10**9, 0.03, 0.3), InputError, "validation.sample_size_out_of_range", {"most": 10**8}),
+        ((5000, 3, 0.3), InputError, "checks.not_a_fraction", {"name": "bad_rate", "value": 3}),
+        ((5000, 0.03, 30), InputError, "validation.type2_out_of_range", {"type2": 30}),
+        ((5000, 0.03, 0.3, 10**7), InputError, "checks.out_of_range", {"name": "runs"}),
+        ((5000, 0.03, 0.3, 1000, -1), InputError, "validation.negative_seed", {"seed": -1}),
+        ((10, 0.01, 0.3), UndefinedError, "validation.needs_goods_and_bads", {"bads": 0}),
+        ((3, 0.3, 0.3), UndefinedError, "validation.too_few_simulated", {}),
     ],
 )
-def test_refusals(arguments, error, words):
-    with pytest.raises(error, match=words):
+def test_refusals(arguments, error, key, blanks):
+    with pytest.raises(error) as refused:
         simulate_criterion(*arguments)
+    assert says(refused.value, key, **blanks)

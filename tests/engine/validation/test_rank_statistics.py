@@ -12,6 +12,7 @@ from ratingdesk_engine.validation.curves import from_riskiest, from_safest, thin
 from ratingdesk_engine.validation.ks import ks_of, ks_statistic
 from ratingdesk_engine.validation.tally import tally_by_score
 from support.data import real_data, reference
+from support.messages import says
 
 SCORES = st.one_of(st.integers(-3, 3).map(float), st.floats(-1e300, 1e300))
 SAMPLES = st.lists(st.tuples(SCORES, st.booleans()), min_size=2, max_size=200).filter(
@@ -108,24 +109,39 @@ def test_thinning_keeps_ks_the_end_and_the_area(points):
 
 @pytest.mark.parametrize("measure", [ks_statistic, auroc])
 @pytest.mark.parametrize(
-    ("score", "defaults", "obligors", "error", "words"),
+    ("score", "defaults", "obligors", "error", "key", "blanks"),
     [
-        ((1, 2), (0, 0), None, UndefinedError, "no defaults"),
-        ((1, 2), (0, 0), (5, 5), UndefinedError, "no defaults among the 10"),
-        ((), (), None, UndefinedError, "no defaults"),
-        ((), (), (), UndefinedError, "no defaults"),
-        ((1, 2), (1, 1), None, UndefinedError, "All 2 obligors"),
-        ((1, 2), (0, 3), None, InputError, "give obligors too"),
-        ((1, 2), (0, 3), (5, 2), InputError, "exceeds the obligors"),
-        ((1, 2), (0.01, 0.03), (100, 100), InputError, "counts, not rates"),
-        ((1, 2), (0, 1), (-5, 2), InputError, "obligors: .* -5"),
-        ((1, np.nan), (0, 1), None, InputError, "finite"),
-        ((1, 2, 3), (0, 1), None, InputError, "score has 3, defaults has 2"),
+        ((1, 2), (0, 0), None, UndefinedError, "checks.no_defaults", {}),
+        ((1, 2), (0, 0), (5, 5), UndefinedError, "checks.no_defaults", {"obligors": 10}),
+        ((), (), None, UndefinedError, "checks.no_defaults", {}),
+        ((), (), (), UndefinedError, "checks.no_defaults", {}),
+        ((1, 2), (1, 1), None, UndefinedError, "checks.all_defaulted", {"obligors": 2}),
+        ((1, 2), (0, 3), None, InputError, "checks.not_a_flag", {}),
+        ((1, 2), (0, 3), (5, 2), InputError, "checks.exceeds_obligors", {}),
+        ((1, 2), (0.01, 0.03), (100, 100), InputError, "checks.not_a_count", {}),
+        (
+            (1, 2),
+            (0, 1),
+            (-5, 2),
+            InputError,
+            "checks.not_a_count",
+            {"name": "obligors", "value": -5},
+        ),
+        ((1, np.nan), (0, 1), None, InputError, "checks.not_finite", {}),
+        (
+            (1, 2, 3),
+            (0, 1),
+            None,
+            InputError,
+            "checks.lengths_differ",
+            {"lengths": "score has 3, defaults has 2"},
+        ),
     ],
 )
-def test_refusals(measure, score, defaults, obligors, error, words):
-    with pytest.raises(error, match=words):
+def test_refusals(measure, score, defaults, obligors, error, key, blanks):
+    with pytest.raises(error) as refused:
         measure(floats(*score), floats(*defaults), None if obligors is None else floats(*obligors))
+    assert says(refused.value, key, **blanks)
 
 
 LARGE_SCORES = {
@@ -154,5 +170,7 @@ def test_the_shortcuts_for_large_samples_are_exact(kind, rate, shift):
 def test_a_large_sample_of_grades_is_checked_too(measure, which, value):
     sample = np.array([np.arange(30_000) % 7, np.arange(30_000) % 2], dtype=float)
     sample[which, -1] = value
-    with pytest.raises(InputError, match="value 30000"):
+    with pytest.raises(InputError) as refused:
         measure(*sample)
+    key = "checks.not_a_flag" if which else "checks.not_finite"
+    assert says(refused.value, key, position=30000)

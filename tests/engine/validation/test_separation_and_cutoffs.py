@@ -18,6 +18,7 @@ from ratingdesk_engine.validation.separation import (
     mean_difference,
 )
 from ratingdesk_engine.validation.tally import tally_by_score
+from support.messages import says
 
 
 def sample(seed, size=400):
@@ -110,9 +111,12 @@ def test_a_population_bad_rate_reweighs_the_errors():
 
 
 def test_refusals():
-    with pytest.raises(UndefinedError, match="accepting every obligor"):
+    with pytest.raises(UndefinedError) as refused:
         cheapest_cutoff(tally_of([1, 2], [1, 5], [100, 100]), Costs())
-    with pytest.raises(InputError, match="type1_cost is -1"):
+    assert says(refused.value, "validation.no_cheaper_cutoff")
+    with pytest.raises(InputError) as refused:
         Costs(-1, 1)
-    with pytest.raises(UndefinedError, match="does not vary"):
+    assert says(refused.value, "validation.cost_not_positive", name="type1_cost", cost=-1)
+    with pytest.raises(UndefinedError) as refused:
         mean_difference(tally_of([1, 1, 2], [0, 0, 1]))
+    assert says(refused.value, "validation.score_does_not_vary")

@@ -7,6 +7,7 @@ from scipy.stats import entropy, norm, variation
 from ratingdesk_engine.errors import InputError, UndefinedError
 from ratingdesk_engine.validation.concentration import concentration, concentration_test
 from ratingdesk_engine.validation.psi import count_in_bands, population_shift
+from support.messages import says
 
 PAIRS = st.lists(st.tuples(st.integers(1, 9999), st.integers(1, 9999)), min_size=2, max_size=25)
 
@@ -29,8 +30,9 @@ def test_an_empty_grade_is_floored_or_refused_but_never_dropped():
     shift = population_shift(base, current, 0.0001)
     assert shift.index == pytest.approx(0.7007, abs=5e-5)
     assert list(shift.floored) == [False, False, True, False]
-    with pytest.raises(UndefinedError, match="Grade 3"):
+    with pytest.raises(UndefinedError) as refused:
         population_shift(base, current, None)
+    assert says(refused.value, "validation.psi_infinite", grade=3)
 
 
 @pytest.mark.parametrize(
@@ -85,16 +87,24 @@ def test_a_usual_scale_passes_even_when_all_obligors_share_one_grade():
 
 
 @pytest.mark.parametrize(
-    ("method", "base", "current", "error", "words"),
+    ("method", "base", "current", "error", "key", "blanks"),
     [
-        (population_shift, (1, -2), (1, 2), InputError, "base: .* -2"),
-        (population_shift, (1, 2), (0, 0), UndefinedError, "current holds no obligors"),
-        (population_shift, (1, 2), (1, 2, 3), InputError, "differ in length"),
-        (concentration_test, (1,), (2,), UndefinedError, "at least two"),
-        (concentration_test, (1, 2, 3), (7, 7, 7), UndefinedError, "evenly"),
-        (count_in_bands, (1, 1), range(50), UndefinedError, "single value"),
+        (
+            population_shift,
+            (1, -2),
+            (1, 2),
+            InputError,
+            "checks.not_a_size",
+            {"name": "base", "value": -2},
+        ),
+        (population_shift, (1, 2), (0, 0), UndefinedError, "checks.no_shares", {"name": "current"}),
+        (population_shift, (1, 2), (1, 2, 3), InputError, "checks.lengths_differ", {}),
+        (concentration_test, (1,), (2,), UndefinedError, "validation.one_grade", {}),
+        (concentration_test, (1, 2, 3), (7, 7, 7), UndefinedError, "validation.even_spread", {}),
+        (count_in_bands, (1, 1), range(50), UndefinedError, "validation.base_single_value", {}),
     ],
 )
-def test_refusals(method, base, current, error, words):
-    with pytest.raises(error, match=words):
+def test_refusals(method, base, current, error, key, blanks):
+    with pytest.raises(error) as refused:
         method(floats(*base), floats(*current))
+    assert says(refused.value, key, **blanks)

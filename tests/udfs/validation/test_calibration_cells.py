@@ -6,6 +6,7 @@ from sklearn.metrics import brier_score_loss
 from ratingdesk_udfs import CellError, call
 from support.cells import column, failure, records, value
 from support.data import reference
+from support.messages import says
 
 LONG = ("pd", "grade", "defaults", "obligors", "year")
 RATINGS = ["A", "BBB", "BB", "B", "CCC"]
@@ -37,7 +38,7 @@ def test_z_leaves_out_blanks_and_refuses_errors():
     assert value("CALIB_Z", column(0.02, 0.04, ""), 0.01) == pytest.approx(2)
     assert "row 3" in failure("CALIB_Z", column(0.02, 0.04, CellError("#N/A", "")), 0.01).message
     undefined = failure("CALIB_Z", column(0, 0, 0), column(0.0005, 0.0005, 0.0005))
-    assert (undefined.code, "τ is 0" in undefined.message) == ("#N/A", True)
+    assert undefined.code == "#N/A" and says(undefined, "validation.tau_is_zero")
 
 
 @pytest.mark.slow
@@ -137,8 +138,13 @@ def test_one_untestable_grade_does_not_stop_the_others():
     grid = call("CALIB_TRAFFIC_LIGHTS", *table, *more, None, None, None, 0.99)
     assert [row["Verdict"] for row in records(grid)] == ["Not testable", "Fail", "Pass"]
     assert grid[3][:3] == [3, "", "Green"]
-    assert "Too few years" in grid[-1][0] and grid[-1][0].endswith(": 3.")
-    assert "from 2020 to 2021" in failure("CALIB_NORMAL", *table, *more, 2023).message
+    assert says(grid[-1][0], "validation_functions.too_few_years_to_fail", grades="3")
+    assert says(
+        failure("CALIB_NORMAL", *table, *more, 2023),
+        "validation_functions.empty_window",
+        first=2020,
+        last=2021,
+    )
 
 
 @pytest.mark.parametrize("confidence", [0.9, 0.95, 0.99])
@@ -146,7 +152,8 @@ def test_one_red_year_either_fails_or_is_said_to_be_too_few(confidence):
     grid = call("CALIB_TRAFFIC_LIGHTS", 0.01, 1, 50, 1000, 2020, None, None, None, confidence)
     (row,) = records(grid)
     assert (row[2020], row["p-value"]) == ("Red", pytest.approx(0.05))
-    assert (row["Verdict"] == "Pass") == ("Too few years" in str(grid[-1][0]))
+    powerless = says(grid[-1][0], "validation_functions.too_few_years_to_fail")
+    assert (row["Verdict"] == "Pass") == powerless
 
 
 def test_remarks_on_weak_evidence():
@@ -155,7 +162,7 @@ def test_remarks_on_weak_evidence():
         in call("CALIB_HOSMER_LEMESHOW", column(0.001, 0.1), column(0, 9), column(100, 100))[-1][0]
     )
     contrary = call("CALIB_PLUTO_TASCHE", column(1, 2), column(20, 0), column(100, 1000))
-    assert "contradict" in contrary[-1][0]
+    assert says(contrary[-1][0], "validation_functions.bounds_contradict_ranking")
 
 
 def test_obligors_already_in_default_are_not_pooled_into_prudent_pds():
@@ -165,6 +172,6 @@ def test_obligors_already_in_default_are_not_pooled_into_prudent_pds():
 
     table = bounds(5)
     assert [row[-1] for row in table[1:3]] == pytest.approx(stats.beta.ppf(0.95, 2, [199, 99]))
-    assert "5 in grade D left out" in table[-1][0]
+    assert says(table[-1][0], "validation_functions.default_grade_left_out", obligors=5, grade="D")
     # Where some survive, D is a bank's own live grade.
     assert bounds(1)[1][-1] == pytest.approx(stats.beta.ppf(0.95, 3, 203))

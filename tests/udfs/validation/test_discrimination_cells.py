@@ -5,6 +5,7 @@ from sklearn.metrics import confusion_matrix, roc_auc_score
 
 from ratingdesk_udfs import CellError, call
 from support.cells import column, failure, records, value
+from support.messages import says
 
 POINTS, FLAGS = column(620, 599, 572, 551, 527, 475), column(0, 0, 1, 0, 1, 1)
 RATED = column("BB", "AA", "BBB", "A"), column(6, 0, 3, 1), column(200, 100, 400, 300)
@@ -38,9 +39,18 @@ def test_the_direction_is_never_guessed_but_remarked_on():
     assert value("KS_STAT", POINTS, FLAGS) == pytest.approx(2 / 3)
     assert value("AUROC", POINTS, FLAGS, None, "low") == pytest.approx(8 / 9)
     assert value("AUROC", POINTS, FLAGS) == pytest.approx(1 / 9)
-    assert 'set riskier to "low"' in summary(POINTS, FLAGS)["AUROC"]["Remarks"]
-    assert "below 0.5" not in summary(POINTS, FLAGS, None, None, "low")["AUROC"]["Remarks"]
-    assert 'set riskier to "low"' in call("AUROC_TEST", 0.8, POINTS, FLAGS)[-1][0]
+    assert says(
+        summary(POINTS, FLAGS)["AUROC"]["Remarks"],
+        "validation_functions.defaults_score.low",
+        argument="riskier",
+    )
+    turned = summary(POINTS, FLAGS, None, None, "low")["AUROC"]["Remarks"]
+    assert says(turned, "validation_functions.remark.low_is_riskier")
+    assert says(
+        call("AUROC_TEST", 0.8, POINTS, FLAGS)[-1][0],
+        "validation_functions.defaults_score.low",
+        argument="riskier",
+    )
 
 
 def test_points_keep_their_sign_in_every_table():
@@ -66,13 +76,16 @@ def test_a_found_cutoff_nests_in_the_table():
     (row,) = records(call("CUTOFF_TABLE", *RATED, 1, 1, None, found))
     assert (row["Cut-off"], row["Type I error"]) == ("BBB", 0.1)
     assert "not on the scale" in failure("CUTOFF_TABLE", *RATED, 1, 1, None, "CCC").message
-    assert "default grade" in failure("CUTOFF_TABLE", *RATED, 1, 1, None, "D").message
+    assert says(
+        failure("CUTOFF_TABLE", *RATED, 1, 1, None, "D"),
+        "validation_functions.cutoff_is_default_grade",
+    )
 
 
 @pytest.mark.parametrize("name", TAKE_A_SAMPLE)
 def test_no_defaults_is_undefined_and_an_error_cell_is_named(name):
     none = failure(name, column(1, 2, 3), column(0, 0, 0))
-    assert (none.code, "no defaults" in none.message) == ("#N/A", True)
+    assert none.code == "#N/A" and says(none, "checks.no_defaults")
     broken = failure(name, column(0.02, 0.04, CellError("#N/A", "")), column(0, 1, 0))
     assert (broken.code, "score, row 3" in broken.message) == ("#VALUE!", True)
 
@@ -89,7 +102,8 @@ def test_the_summary_survives_an_undefined_measure():
     for measure in ("Mean difference", "AUROC lower"):
         assert found[measure]["Value"].code == "#N/A"
         assert found[measure]["Remarks"] == found[measure]["Value"].message
-    assert "0.0001 stands in" in found["Information value"]["Remarks"]
+    remark = found["Information value"]["Remarks"]
+    assert says(remark, "validation_functions.remark.bands_with_one_outcome", floor=0.0001)
 
 
 # Lee & Kim (2017), Table 3.5.
@@ -123,7 +137,9 @@ def test_a_year_without_defaults_is_left_out_of_the_mean(sp, sp_table):
 def test_no_year_with_defaults_and_no_years():
     data = {"grade": column(1, 2), "defaults": column(0, 0), "obligors": None}
     assert by_year(data | {"year": column(2020, 2021)})[0]["Mean"]["K-S"].code == "#N/A"
-    assert "years is missing" in failure("DISCRIMINATION_BY_YEAR", POINTS, FLAGS).message
+    assert says(
+        failure("DISCRIMINATION_BY_YEAR", POINTS, FLAGS), "validation_functions.years_missing"
+    )
 
 
 @pytest.mark.real_data
@@ -166,12 +182,15 @@ def test_large_samples_are_thinned_and_still_add_up():
     score = rng.normal(flags)
     grid = call("KS_TABLE", score, flags)
     table = records(grid)
-    assert len(table) <= 200 and "50,000 scores thinned" in grid[-1][0]
+    assert len(table) <= 200
+    assert says(grid[-1][0], "validation_functions.scores_thinned", scores=50_000)
     assert sum(row["Non-defaults"] + row["Defaults"] for row in table) == 50_000
     assert [row["Gap"] for row in table if row["Widest"]] == [value("KS_STAT", score, flags)]
     for name in ("ROC_CURVE", "CAP_CURVE", "CUTOFF_TABLE"):
         assert 150 < len(call(name, score, flags)) <= 203
-    assert "points is 2" in failure("ROC_CURVE", score, flags, None, 2).message
+    assert says(
+        failure("ROC_CURVE", score, flags, None, 2), "checks.out_of_range", name="points", value=2
+    )
 
 
 @pytest.mark.parametrize("rows", [50, 70_000])

@@ -5,6 +5,7 @@ from ratingdesk_udfs import call
 from ratingdesk_udfs.cache import clear_cache
 from support.cells import column, failure, records, value
 from support.data import reference
+from support.messages import says
 
 
 # Park & Hong (2008), Table 3.1.
@@ -34,7 +35,11 @@ def test_a_bad_case_fails_in_its_own_cell():
 
 
 def test_too_large_a_table_is_refused():
-    assert "the limit is 600" in failure("KS_CRITICAL_TABLE", column(*range(500, 600))).message
+    assert says(
+        failure("KS_CRITICAL_TABLE", column(*range(500, 600))),
+        "validation_functions.table_too_large",
+        most=600,
+    )
 
 
 # Park & Hong (2008), section 3.2: 4,101 goods, 167 bads and a K-S of 0.667.
@@ -46,7 +51,7 @@ def test_the_worked_example(type2, verdict):
     assert [row["Verdict"] for row in (classical, joseph, strict)] == ["Pass", "Strong", verdict]
     assert strict["Critical value"] == value("KS_CRITICAL", 4268, 167 / 4268, type2)
     assert 0.3 < smallest["Statistic"] <= 0.4
-    assert "40%" in smallest["Basis"]
+    assert says(smallest["Basis"], "validation_functions.basis.smallest_type2", percent=40)
 
 
 def test_a_sample_too_small_to_simulate_still_gets_the_other_judgements():

@@ -6,6 +6,7 @@ from scipy.stats import entropy
 
 from ratingdesk_udfs import call
 from support.cells import column, failure, records, value
+from support.messages import says
 
 
 def symmetric_entropy(base, current):
@@ -15,7 +16,7 @@ def symmetric_entropy(base, current):
 def test_an_empty_grade_needs_a_floor_that_can_be_seen():
     base, current = column(50, 40, 10), column(55, 45, 0)
     undefined = failure("PSI", base, current)
-    assert (undefined.code, "floor" in undefined.message) == ("#N/A", True)
+    assert undefined.code == "#N/A" and says(undefined, "validation.psi_infinite")
     assert value("PSI", base, current, 0.0001) == pytest.approx(0.7007, abs=5e-5)
     *_, empty, total = records(call("PSI_TABLE", base, current))
     assert "0.0001" in empty["Remarks"]
@@ -24,13 +25,10 @@ def test_an_empty_grade_needs_a_floor_that_can_be_seen():
 
 @pytest.mark.parametrize("name", ["PSI", "PSI_TABLE", "HERFINDAHL_TEST"])
 def test_a_blank_or_a_total_never_passes_for_a_grade(name):
-    assert (
-        "current, cell 3 is blank"
-        in failure(name, column(50, 40, 10), column(55, 45, None)).message
-    )
-    assert (
-        "sum of the others" in failure(name, column(50, 40, 10, 100), column(9, 8, 7, 24)).message
-    )
+    blank = failure(name, column(50, 40, 10), column(55, 45, None))
+    assert says(blank, "validation_functions.blank_is_not_zero", name="current", position=3)
+    total = failure(name, column(50, 40, 10, 100), column(9, 8, 7, 24))
+    assert says(total, "validation_functions.could_be_total")
 
 
 def test_a_labelled_total_is_dropped_and_shares_are_not_taken_for_one():
@@ -66,7 +64,10 @@ def test_two_samples_share_one_scale(base, current, scale, expected):
 
 
 def test_ratings_are_not_compared_with_numbers():
-    assert "one kind" in failure("PSI_SAMPLES", column("A", "B"), column(1, 2)).message
+    assert says(
+        failure("PSI_SAMPLES", column("A", "B"), column(1, 2)),
+        "validation_functions.ratings_and_numbers",
+    )
 
 
 @pytest.mark.real_data
@@ -97,8 +98,12 @@ def test_a_missing_year_or_grade_is_shown():
     rows = column(1, 2, 1), None, column(2020, 2020, 2022)
     grid = call("STABILITY_BY_YEAR", *rows)
     assert records(grid)[1]["PSI on year before"] == ""
-    assert "0.0001" in grid[-1][0] and "2022" in grid[-1][0]
-    assert "base_year is 2021" in failure("STABILITY_BY_YEAR", *rows, 2021).message
+    assert says(grid[-1][0], "validation_functions.floor_in_years", floor=0.0001, years="2022")
+    assert says(
+        failure("STABILITY_BY_YEAR", *rows, 2021),
+        "validation_functions.empty_base_year",
+        base_year=2021,
+    )
 
 
 @pytest.mark.parametrize(
@@ -119,10 +124,12 @@ def test_the_concentration_test_never_passes_what_it_cannot_judge(base, current,
 def test_years_or_dates_above_the_counts_never_pass_for_a_grade(tops):
     base, current = column(tops[0], 50, 40, 10), column(tops[1], 25, 40, 35)
     for name in ("PSI", "PSI_TABLE", "HERFINDAHL_TEST"):
-        assert "could be a year" in failure(name, base, current).message
-    assert "could be a year" in failure("HERFINDAHL", base).message
+        assert says(failure(name, base, current), "validation_functions.could_be_heading")
+    assert says(failure("HERFINDAHL", base), "validation_functions.could_be_heading")
     segments = column("Segment", "Retail", "SME", "Large")
-    assert "could be a year" in failure("PSI_TABLE", base, current, segments).message
+    assert says(
+        failure("PSI_TABLE", base, current, segments), "validation_functions.could_be_heading"
+    )
 
     expected = symmetric_entropy([50, 40, 10], [25, 40, 35])
     for grades in (column("Grade", "A", "BBB", "BB"), column("Grade", 1, 2, 3)):
@@ -150,7 +157,7 @@ def test_counts_that_only_resemble_years_are_counts():
 )
 def test_missing_values_may_have_a_band_of_their_own(current):
     base = ["A", "B"] * 9 + ["A", "B"]
-    assert 'Set blanks to "bin"' in call("PSI_SAMPLES", base, current)[-1][0]
+    assert says(call("PSI_SAMPLES", base, current)[-1][0], "validation_functions.blanks_change_psi")
     *_, missing, total = call("PSI_SAMPLES", base, current, None, None, None, "bin")
     assert missing[:3] == ["Missing", 0, 10]
     assert total[5] == pytest.approx(0.5 * math.log(2) + 0.4999 * math.log(5000))
