@@ -73,7 +73,7 @@ def check_decimal_rates(rates: Floats, periods_a_year: float) -> None:
     """Refuse rates in percent. Those below 1% show themselves by moving far too much."""
     if not len(rates):
         return
-    highest = np.abs(rates).max()
+    highest = float(np.abs(rates).max())
     typical_move = np.median(np.abs(np.diff(rates))) if len(rates) > 20 else 0.0
     if highest > 0.6 or (highest > 0.1 and typical_move * math.sqrt(periods_a_year) > 0.1):
         raise InputError(say("structural.rates_in_percent", highest=highest, percent=100 * highest))

@@ -8,7 +8,9 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from ratingdesk_udfs import call
+from support.cells import column, failure
 from support.data import real_data
+from support.messages import says
 
 DAYS = [date(2023, 1, 2) + timedelta(n) for n in range(364) if n % 7 < 5]
 PRICES = 50 * np.exp(np.cumsum(np.random.default_rng(1).normal(0, 0.02, (len(DAYS), 2)), axis=0))
@@ -46,27 +48,39 @@ def test_merton_solve_by_rows():
 
 
 @pytest.mark.parametrize(
-    ("rates", "code", "words"),
+    ("rates", "code", "key", "blanks"),
     [
-        ([0.01, 0.011, 0.0122, 0.0136, 0.0153], "#NUM!", "no mean reversion"),
-        ([5.0, 5.1, 5.05, 4.9, 4.95, 5.0], "#VALUE!", "look like percent"),
-        ([0.2, 0.21, 0.23, 0.22] * 10, "#VALUE!", "look like percent"),
-        ([0.03] * 9, "#NUM!", "do not move"),
-        ([0.02, 0.04, "#N/A", 0.03, 0.02, 0.03], "#VALUE!", "row 3"),
-        ([0.02, 0.04, ""], "#VALUE!", "2 values"),
+        ([0.01, 0.011, 0.0122, 0.0136, 0.0153], "#NUM!", "structural.rates_do_not_revert", {}),
+        ([5.0, 5.1, 5.05, 4.9, 4.95, 5.0], "#VALUE!", "structural.rates_in_percent", {}),
+        ([0.2, 0.21, 0.23, 0.22] * 10, "#VALUE!", "structural.rates_in_percent", {}),
+        ([0.03] * 9, "#NUM!", "structural.constant_rates", {}),
+        ([0.02, 0.04, ""], "#VALUE!", "structural.too_few_rates", {"rates": 2}),
     ],
 )
-def test_vasicek_refusals(rates, code, words):
+def test_vasicek_refusals(rates, code, key, blanks):
     ((error,),) = call("VASICEK_FIT", [[rate] for rate in rates])
     assert error.code == code
-    assert words in error.message
+    assert says(error, key, **blanks)
+
+
+def test_an_error_among_the_rates_is_refused_with_its_row():
+    error = failure("VASICEK_FIT", column(0.02, 0.04, "#N/A", 0.03, 0.02, 0.03))
+    assert error.code == "#VALUE!" and "row 3" in error.message
+
+
+@pytest.mark.parametrize("absurd", [5e-324, 1e308, -1e308])
+def test_an_absurd_rate_is_refused_with_its_date(absurd):
+    """The ratio of such a rate to its neighbour overflows in the search for typos."""
+    rates = [[day, absurd if day == DAYS[1] else 0.5] for day in DAYS[:3]]
+    for error in (failure("VASICEK_FIT", rates), failure("ASSET_FIT", EQUITY, DEBT, rates)):
+        assert says(error, "spread_functions.absurd_value", value=absurd, date="2023-01-03")
 
 
 def test_a_vasicek_fit_is_a_terms_block_whatever_the_layout():
     levels = (4 + np.sin(np.arange(80) / 3)).tolist()
     rows = [[f"Q{n % 4 + 1} {2000 + n // 4}", level] for n, level in enumerate(levels)]
     fit = call("VASICEK_FIT", rows, None, None, None, True, [["recovery", 0.4]])
-    assert any("biased upward" in row[0] for row in fit)
+    assert says(fit, "spread_functions.short_rate_sample")
     by_hand = [row[:2] for row in fit[1:5]]
     assert [name for name, _ in by_hand] == ["kappa_r", "theta", "sigma_r", "recovery"]
     assert call("LS_SPREAD", 0.6, 0.2, 0.04, 3, 0, 0, fit) == call(
@@ -86,7 +100,7 @@ def test_debt_is_matched_by_name_and_never_used_before_its_date():
         "ASSET_FIT", EQUITY, DEBT, 0.03, "2023-08-01", None, None, None, [["debt_lag", 45]]
     )
     assert records(lagged)["Alder"]["Debt"] == 60
-    assert "without debt or a rate (31)" in records(lagged)["Alder"]["Remarks"]
+    assert says(records(lagged)["Alder"]["Remarks"], "structural.left_out.unmatched", days=31)
 
 
 def test_the_layout_of_the_histories_does_not_matter():
@@ -116,10 +130,8 @@ def test_a_bad_cell_fails_its_firm_alone(cell, words):
 
 
 def test_repeated_dates_and_unknown_firms_are_named():
-    assert (
-        "two values for Alder on 2023-01-02"
-        in call("ASSET_FIT", [*EQUITY, EQUITY[1]], DEBT, 0.03)[1][-1]
-    )
+    remarks = call("ASSET_FIT", [*EQUITY, EQUITY[1]], DEBT, 0.03)[1][-1]
+    assert says(remarks, "spread_functions.two_values", firm="Alder", date="2023-01-02")
     misspelt = [["Date", "Birch", "Aldr"], *DEBT[1:]]
     assert 'Did you mean "Aldr"' in call("ASSET_FIT", EQUITY, misspelt, 0.03)[1][-1]
 
@@ -142,25 +154,31 @@ def test_a_parameter_under_its_other_heading_replaces_the_estimate():
     table = call("ASSET_FIT", EQUITY, DEBT, 0.03, None, None, firms)
     fit, plain = records(table), records(call("ASSET_FIT", EQUITY, DEBT, 0.03))
     assert [fit[firm]["Asset vol"] for firm in fit] == [0.4, plain["Birch"]["Asset vol"]]
-    assert fit["Alder"]["PD"] == plain["Alder"]["PD"] and "rest on the estimates" in table[-1][0]
+    assert fit["Alder"]["PD"] == plain["Alder"]["PD"]
+    assert says(table[-1], "spread_functions.distance_from_estimates")
 
 
 @pytest.mark.parametrize("amount", [1e300, 5e-324])
 def test_an_absurd_amount_fails_its_firm_with_its_date(amount):
     equity = [*EQUITY[:9], [EQUITY[9][0], amount, 50.0], *EQUITY[10:]]
     fit = records(call("ASSET_FIT", equity, DEBT, 0.03))
-    assert f"Alder on {EQUITY[9][0]}" in fit["Alder"]["Remarks"] and fit["Birch"]["PD"] > 0
+    assert says(
+        fit["Alder"]["Remarks"], "spread_functions.absurd_amount", firm="Alder", date=str(DAYS[8])
+    )
+    assert fit["Birch"]["PD"] > 0
 
 
 def test_dates_without_values_are_refused():
-    assert "values beside them" in call("ASSET_FIT", [DAYS[:3]], DEBT, 0.03)[0][0].message
+    assert says(
+        failure("ASSET_FIT", [DAYS[:3]], DEBT, 0.03), "spread_functions.needs_dates_and_values"
+    )
 
 
 def test_a_short_history_gives_leverage_but_no_regression():
     alder = records(call("ASSET_LEVERAGE", EQUITY, DEBT, 0.03))["Alder"]
     assert alder["Leverage"] == pytest.approx(66 / (66 + PRICES[-1, 0]))
     assert alder["kappa_l"].code == "#N/A"
-    assert "need 12" in alder["Remarks"]
+    assert says(alder["Remarks"], "structural.too_few_balance_sheets", fewest=12)
 
 
 @pytest.fixture(scope="module")
@@ -215,4 +233,6 @@ def test_the_whole_chain_on_us_financials(us_financials, year, correlations, rat
         assert tuple(ranks["LEH"][model] for model in MODELS) == lehman
     else:
         assert unpriced == ["LEH"]
-        assert "Equity is 0 after 2008-09-15" in records(spreads)["LEH"]["Remarks"]
+        assert says(
+            records(spreads)["LEH"]["Remarks"], "structural.equity_falls_to_zero", date="2008-09-15"
+        )

@@ -24,7 +24,8 @@ BALANCES = ("debt", "short_debt", "long_debt", "assets", "book_equity")
 SINGLE_SERIES = ("rates", "index")
 _AMOUNTS = NumberColumn(Number(at_least=0), gap_words=True)
 _SIGNED = NumberColumn(gap_words=True)
-_MOST = 1e20
+_MOST_AMOUNT = 1e20
+_MOST_SIGNED = 1e50  # a rate may be 0 but for rounding, yet ratios of rates must stay finite
 
 
 def firm_key(name: str) -> str:
@@ -55,41 +56,28 @@ class History:
     @cached_property
     def amounts(self) -> Series:
         """The values, none of which may be negative."""
-        series = self._series(_AMOUNTS)
-        sizes = series.values
-        absurd = (sizes > _MOST) | ((sizes > 0) & (sizes < 1 / _MOST))
-        if absurd.any():
-            day = absurd.argmax()
-            raise InputError(
-                say(
-                    "spread_functions.absurd_amount",
-                    column=self.column.name,
-                    amount=sizes[day],
-                    firm=self.firm,
-                    date=iso_date(series.dates[day]),
-                )
-            )
-        return series
+        return self._series(_AMOUNTS, _MOST_AMOUNT, "spread_functions.absurd_amount")
 
     @cached_property
     def signed(self) -> Series:
         """The values, of either sign."""
-        return self._series(_SIGNED)
+        return self._series(_SIGNED, _MOST_SIGNED, "spread_functions.absurd_value")
 
-    def _series(self, kind: NumberColumn) -> Series:
+    def _series(self, kind: NumberColumn, most: float, absurd_key: str) -> Series:
+        """The values by date. Refuses a repeated date, and a size beyond `most` or its inverse."""
         values = kind.read(self.column, Neighbours({}))[0]
         known = ~np.isnan(self.dates)
         series = Series.of(self.dates[known].astype(np.int64), values[known])
         repeated = series.dates[1:][np.diff(series.dates) == 0]
+        whose = {"column": self.column.name, "firm": self.firm}
         if len(repeated):
             raise InputError(
-                say(
-                    "spread_functions.two_values",
-                    column=self.column.name,
-                    firm=self.firm,
-                    date=iso_date(repeated[0]),
-                )
+                say("spread_functions.two_values", date=iso_date(repeated[0]), **whose)
             )
+        sizes = np.abs(series.values)
+        if (absurd := (sizes > most) | ((sizes > 0) & (sizes < 1 / most))).any():
+            value, date = series.values[absurd][0], iso_date(series.dates[absurd][0])
+            raise InputError(say(absurd_key, value=value, date=date, **whose))
         return series
 
 
