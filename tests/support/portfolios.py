@@ -1,12 +1,16 @@
 """Portfolios read from tables in a test."""
 
 import pandas as pd
+import pytest
 
+from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import key_of
 from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.roles import FIELDS
 from ratingdesk_udfs.reading.finding import table_from_grid
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
 from support.books import grid
+from support.messages import says
 
 
 def table(name, cells):
@@ -24,6 +28,7 @@ def read(data, defaults=None, master_scale=None, **settings):
         defaults=table("Defaults", defaults),
         master_scale=table("Scale", master_scale),
     )
+    asked(portfolio)
     account, tested = portfolio.reconciliation, portfolio.tested
     assert account.obligors_tested == tested.obligors.sum(), account.steps
     assert account.defaults_tested == tested.defaults.sum(), account.steps
@@ -40,8 +45,28 @@ def by_year(portfolio):
 
 
 def steps(portfolio):
-    return {step.reason: (step.rows, step.defaults) for step in portfolio.reconciliation.steps}
+    """The rows and defaults of each step of the reconciliation, by the end of its reason's key."""
+    return {
+        key_of(step.reason).removeprefix("portfolio.step."): (step.rows, step.defaults)
+        for step in portfolio.reconciliation.steps
+    }
 
 
-def doubts(portfolio):
-    return " ".join(each.message for each in portfolio.questions)
+def asked(portfolio):
+    """The message of each question, by the key that accepts it, which no two may share."""
+    messages = {each.key: each.message for each in portfolio.questions}
+    assert len(messages) == len(portfolio.questions)
+    return messages
+
+
+def asks(portfolio, key, **blanks):
+    """Whether the question of this key is asked, with these values in its message."""
+    message = asked(portfolio).get(key)
+    return message is not None and says(message, message.key, **blanks)
+
+
+def refusal(data, *others, error=InputError, **settings):
+    """The error with which these tables are refused."""
+    with pytest.raises(error) as refused:
+        read(data, *others, **settings)
+    return refused.value

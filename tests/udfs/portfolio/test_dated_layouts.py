@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.errors import UndefinedError
 from ratingdesk_udfs.portfolio.record import Leaving
 from ratingdesk_udfs.portfolio.rules import Layout
+from ratingdesk_udfs.remedies import set_to, use_column
 from support import books
 from support.data import real_data
-from support.portfolios import by_year, doubts, read, steps
+from support.messages import says
+from support.portfolios import asked, asks, by_year, read, refusal, steps
 
 YEAR_ENDS = ("2022-12-31", "2023-12-31", "2024-12-31")
 
@@ -59,11 +61,13 @@ def test_the_years_end_can_be_typed_in_any_usual_way(typed):
 def test_a_missing_snapshot_costs_both_its_years_and_is_named():
     portfolio = read(snapshots(("2019-12-31", "2020-12-31", *YEAR_ENDS)))
     assert portfolio.years == (2020, 2023, 2024)
-    assert "No snapshot ends 2021" in " ".join(portfolio.notes)
+    assert says(portfolio.notes, "portfolio.missing_snapshots", years="2021")
 
 
-def test_a_snapshot_cut_short_is_a_doubt_and_a_stray_date_is_no_snapshot():
-    assert "lacks 60%" in doubts(read(snapshots(gone=range(24), failed=(39,))))
+def test_a_snapshot_cut_short_is_a_question_and_a_stray_date_is_no_snapshot():
+    assert asks(
+        read(snapshots(gone=range(24), failed=(39,))), "incomplete_snapshot:2024_12_31", share=0.6
+    )
     stray = pd.concat(
         [
             snapshots(failed=(3,)),
@@ -71,6 +75,19 @@ def test_a_snapshot_cut_short_is_a_doubt_and_a_stray_date_is_no_snapshot():
         ]
     )
     assert by_year(read(stray, leavers="remove")) == {2023: (40, 0), 2024: (40, 1)}
+
+
+def test_each_snapshot_that_is_cut_short_is_a_question_of_its_own():
+    data = snapshots([f"{year}-12-31" for year in range(2019, 2025)], failed=(39,))
+    is_cut = data["As of"].isin(["2021-12-31", "2023-12-31"]) & (data.index < 6 * 24)
+    keys = [f"incomplete_snapshot:{year}_12_31" for year in (2021, 2023)]
+    assert list(asked(read(data[~is_cut], layout="snapshots"))) == keys
+
+
+def test_layout_turns_the_refusal_of_two_ratings_a_day_into_a_question():
+    data = two_agencies("Entry", "12-31").assign(Entry=range(240))
+    assert says(refusal(data), "portfolio.two_ratings_a_day", rows=90)
+    assert asks(read(data, layout="snapshots"), "same_day_ratings", rows=90)
 
 
 def test_changes_dated_at_year_ends_are_events():
@@ -81,12 +98,12 @@ def test_changes_dated_at_year_ends_are_events():
     assert (portfolio.layout, by_year(portfolio)[2024]) == (Layout.EVENTS, (40, 0))
 
 
-def test_yearly_reviews_that_stop_without_a_withdrawal_are_a_doubt():
+def test_yearly_reviews_that_stop_without_a_withdrawal_are_a_question():
     rows = snapshots(gone=range(10), failed=(39,))
     rows["As of"] = (
         pd.to_datetime(rows["As of"]) - pd.to_timedelta(5 * rows.ID.str[1:].astype(int) + 70, "D")
     ).astype(str)
-    assert "have not been renewed for 14 months" in doubts(read(rows, history_end=20088))
+    assert asks(read(rows, history_end=20088), "overdue_ratings", months=pytest.approx(14, abs=0.5))
     lapsed = read(rows, history_end=20088, lapse_months=12)
     assert not lapsed.questions and by_year(lapsed)[2024] == (30, 1)
 
@@ -118,10 +135,7 @@ def test_defaults_of_entrants_are_reported_and_not_tested():
     events = "ID,Date,Grade; a,2022-12-31,A; b,2022-12-31,B; c,2023-02-01,B; c,2023-08-01,D; b,2023-12-31,D"
     portfolio = read(events)
     assert (portfolio.reconciliation.defaults, by_year(portfolio)) == (2, {2023: (2, 1)})
-    assert steps(portfolio)["default of an obligor without a grade when the year started"] == (
-        0,
-        -1,
-    )
+    assert steps(portfolio)["entrant_default"] == (0, -1)
 
 
 def two_agencies(heading, second_day):
@@ -140,8 +154,14 @@ def test_two_series_never_mix(second_day):
     portfolio = read(two_agencies("Rating agency name", second_day))
     moves = portfolio.moves().sum(axis=(0, 1))[:, :4]
     assert portfolio.segments == ("X", "Y") and moves.sum() == np.trace(moves) == 158
-    with pytest.raises(InputError, match='--column rating_type="Quelle"'):
-        read(two_agencies("Quelle", second_day))
+    refused, remedy = (
+        refusal(two_agencies("Quelle", second_day)),
+        use_column("rating_type", "Quelle"),
+    )
+    if second_day == "12-31":
+        assert says(refused, "portfolio.told_apart.few", as_series=remedy)
+    else:
+        assert says(refused, "portfolio.unused_column.rating_type", if_so=remedy)
     assert by_year(read(two_agencies("Quelle", second_day), row_filter="Quelle = x"))[2024] == (
         40,
         1,
@@ -167,24 +187,28 @@ def test_a_list_tells_the_outcome_of_a_single_snapshot():
     portfolio = read(snapshots(YEAR_ENDS[:1]), listed, "Grade,PD; A,0.1%; BBB,0.3%; BB,1%; B,4%")
     assert by_year(portfolio) == {2023: (40, 1)}
     assert portfolio.tested.pd.mean() == pytest.approx(0.0135) and portfolio.moves() is None
-    assert steps(portfolio)["listed default of an obligor that is not in the ratings"] == (0, -1)
+    assert steps(portfolio)["listed_stranger"] == (0, -1)
 
 
 def test_a_list_reaches_past_the_last_snapshot_only_when_told():
     listed = "ID,Default date; F3,2025-11-15"
-    assert "set history_end" in " ".join(read(snapshots(), listed).notes)
+    remedy = set_to("history_end", "2025-12-31")
+    assert says(read(snapshots(), listed).notes, "portfolio.one_more_year", remedy=remedy)
     assert by_year(read(snapshots(), listed, history_end=20453))[2025] == (40, 1)
 
 
 def test_a_list_of_other_obligors_is_refused():
-    with pytest.raises(InputError, match="Use the same identifiers"):
-        read(snapshots(), "ID,Default date; Acme,2023-05-01")
+    assert says(
+        refusal(snapshots(), "ID,Default date; Acme,2023-05-01"),
+        "portfolio.list_of_strangers",
+        defaulters="Acme",
+    )
 
 
-def test_defaulters_that_keep_their_grade_are_a_doubt_until_a_setting_says_what_they_are():
+def test_defaulters_that_keep_their_grade_are_a_question_until_a_setting_says_what_they_are():
     dates = np.repeat(["2023-05-01"] * 6 + ["9999-12-31"] * 34, 3)
     data = snapshots(**{"Default date": dates})
-    assert "after_default" in doubts(read(data))
+    assert asks(read(data), "rated_after_default", remedy=set_to("after_default", "out"))
     assert by_year(read(data, after_default="out")) == {2023: (40, 6), 2024: (34, 0)}
     assert not read(data, after_default="rejoin").questions
 
@@ -207,10 +231,16 @@ def test_a_master_scale_can_change_by_year_but_not_contradict_itself():
     ]
     tested = read(snapshots(failed=(3,)), None, [["Year", "Grade", "PD"], *rows]).tested
     assert tested.pd.tolist() == np.array([0.01, 0.02])[tested.period].tolist()
-    with pytest.raises(InputError, match="gives grade A more than one PD"):
-        read(snapshots(), None, [["Grade", "PD"], *(row[1:] for row in rows)])
-    assert "no PD for 20 of the 80" in doubts(
-        read(snapshots(), None, [["Year", "Grade", "PD"], *(r for r in rows if r[1] != "B")])
+    assert says(
+        refusal(snapshots(), None, [["Grade", "PD"], *(row[1:] for row in rows)]),
+        "portfolio.several_pds",
+        grade="A",
+    )
+    assert asks(
+        read(snapshots(), None, [["Year", "Grade", "PD"], *(r for r in rows if r[1] != "B")]),
+        "missing_pds",
+        lacking=20,
+        total=80,
     )
 
 
@@ -218,7 +248,7 @@ def test_grade_numbers_follow_riskier_and_default_values():
     data = snapshots(failed=(3,)).replace({"A": 20, "BBB": 18, "BB": 16, "B": 14, "D": 0})
     portfolio = read(data, riskier="low", default_values="0")
     assert (portfolio.grades, by_year(portfolio)[2024]) == ((20, 18, 16, 14), (40, 1))
-    assert "PDs say the opposite" in doubts(read(data.assign(PD=0.5 - data.Grade / 50)))
+    assert asks(read(data.assign(PD=0.5 - data.Grade / 50)), "reversed_grades")
 
 
 def test_a_segment_is_that_of_the_years_start():
@@ -248,8 +278,9 @@ def test_a_year_beside_the_days_of_ratings_dates_a_row_only_if_it_says_more():
 
 def test_an_unused_status_that_says_default_is_asked_about():
     data = snapshots(Lage=["Performing"] * 117 + ["Repaid", "Repaid", "Default"])
-    with pytest.raises(InputError, match='--column default="Lage"'):
-        read(data)
+    assert says(
+        refusal(data), "portfolio.unused_column.default", if_so=use_column("default", "Lage")
+    )
 
 
 def test_pds_without_grades_can_be_followed_to_a_list():
@@ -259,8 +290,10 @@ def test_pds_without_grades_can_be_followed_to_a_list():
 
 
 def test_too_short_a_history_names_the_settings():
-    with pytest.raises(UndefinedError, match="no two lie at the ends of one year"):
-        read(snapshots(("2024-03-31", "2024-06-30", "2024-09-30")))
+    assert says(
+        refusal(snapshots(("2024-03-31", "2024-06-30", "2024-09-30")), error=UndefinedError),
+        "portfolio.no_whole_year.snapshots",
+    )
 
 
 @pytest.mark.real_data

@@ -7,8 +7,9 @@ import pytest
 
 from ratingdesk_engine.errors import RatingDeskError
 from ratingdesk_engine.migration.cohort import cohort
+from ratingdesk_udfs.remedies import set_to
 from support import books
-from support.portfolios import doubts, read
+from support.portfolios import asked, asks, read
 
 SEEDS = range(2)
 SETTINGS = {
@@ -51,7 +52,7 @@ def assert_true(portfolio, book, layout, *, is_whole=True):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("layout", books.LAYOUTS)
-def test_known_headings_give_the_truth_without_a_doubt(layout, seed):
+def test_known_headings_give_the_truth_without_a_question(layout, seed):
     book, rng = books.simulate(seed), np.random.default_rng([seed, *layout.encode()])
     portfolio = read_export(books.export(book, layout, rng), layout)
     assert_true(portfolio, book, layout)
@@ -72,7 +73,7 @@ def test_unknown_headings_give_the_truth_or_are_named(layout, seed):
     strange &= {heading for table in tables.values() for heading in table.columns}
     try:
         portfolio = read_export(tables, layout)
-        question = doubts(portfolio)
+        question = " ".join(asked(portfolio).values())
     except RatingDeskError as refusal:
         question = str(refusal)
     if question:
@@ -83,7 +84,7 @@ def test_unknown_headings_give_the_truth_or_are_named(layout, seed):
 
 def test_a_yearly_status_flag_is_not_taken_for_an_outcome_in_silence():
     tables = books.export(books.simulate(1), "yearly status", np.random.default_rng(1))
-    assert "default_flag" in doubts(read(tables["Data"]))
+    assert asks(read(tables["Data"]), "flag_like_status", remedy=set_to("default_flag", "status"))
 
 
 def test_the_last_distribution_holds_the_entrants():

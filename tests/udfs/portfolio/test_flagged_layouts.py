@@ -6,7 +6,9 @@ import pytest
 
 from ratingdesk_engine.errors import InputError, RatingDeskError
 from ratingdesk_udfs.portfolio.rules import Layout
-from support.portfolios import by_year, doubts, read, steps
+from ratingdesk_udfs.remedies import set_to, setting, use_column, use_unit
+from support.messages import says
+from support.portfolios import asked, asks, by_year, read, refusal, steps
 
 
 def obligors(**columns):
@@ -22,10 +24,18 @@ def test_a_grade_with_a_pd_of_one_is_default_and_no_loss():
     assert not any(step.is_loss for step in portfolio.reconciliation.steps)
 
 
-def test_a_grade_in_which_all_are_flagged_is_a_doubt():
+def test_a_grade_in_which_all_are_flagged_is_a_question():
     data = obligors().drop(columns="ID")
     data.loc[data.Default == 1, "Grade"] = 8
-    assert "set default_values to 8" in doubts(read(data))
+    assert asks(read(data), "whole_grade_flagged:8", remedy=set_to("default_values", "8"))
+
+
+def test_each_grade_in_which_all_are_flagged_has_a_key_of_its_own():
+    grades = np.repeat(["A", "BB", "B+", "B", "B-"], 20)
+    data = obligors(Grade=grades, Default=[0] * 40 + [1] * 60)
+    assert list(asked(read(data))) == [
+        f"whole_grade_flagged:{g}" for g in ("b_plus", "b", "b_minus")
+    ]
 
 
 def test_a_flag_on_a_default_grade_is_a_status():
@@ -50,7 +60,7 @@ def test_monthly_rows_are_tested_once_whatever_heads_their_identifier():
     months = [obligors(Date=f"2023-{month:02}").drop(columns="Year") for month in range(1, 13)]
     data = pd.concat(months).rename(columns={"ID": "Partner"})
     assert by_year(read(data)) == {2023: (100, 10)}
-    assert "each counts many times" in doubts(read(data.drop(columns="Partner")))
+    assert asks(read(data.drop(columns="Partner")), "several_dates", dates=12)
 
 
 def test_facilities_are_rolled_up():
@@ -66,13 +76,13 @@ def test_facilities_are_rolled_up():
         rows.exposure.tolist(),
         rows.defaults.tolist(),
     ] == [*([2, 0], [0.02, 0.005], [155, 70], [1, 0])]
-    assert steps(portfolio)["further facilities of an obligor"] == (-2, -1)
+    assert steps(portfolio)["further_facilities"] == (-2, -1)
 
 
 def test_rows_that_contradict_each_other_are_refused_with_the_column_that_tells_them_apart():
     data = pd.concat([obligors(Basis="Local"), obligors(Basis="Foreign", Grade=2)])
-    with pytest.raises(InputError, match=r'rows 2 and 102.*"Basis" tells them apart'):
-        read(data)
+    assert says(refusal(data), "portfolio.two_rows_a_year", first=2, second=102)
+    assert says(refusal(data), "portfolio.told_apart.few", heading="Basis")
     assert by_year(read(data, row_filter="Basis <> Foreign")) == {2024: (100, 10)}
 
 
@@ -104,8 +114,7 @@ def test_points_that_are_good_when_high_leave_grade_one_the_best():
 )
 def test_a_setting_says_which_values_mean_default(yes, no, values):
     data = obligors().assign(Default=lambda rows: rows.Default.map({1: yes, 0: no}))
-    with pytest.raises(InputError, match="default_values"):
-        read(data)
+    assert str(setting("default_values")) in refusal(data).message
     assert by_year(read(data, default_values=values)) == {2024: (100, 10)}
     with pytest.raises(InputError, match="none of the default_values"):
         read(data, default_values="dead")
@@ -128,35 +137,36 @@ def test_the_filter_chooses_rows(condition, count):
 
 
 @pytest.mark.parametrize(
-    ("condition", "message"),
+    ("condition", "key", "detail"),
     [
-        ("Grad = 1", 'Did you mean "Grade"'),
-        ("Grade = 9", 'never holds "9"'),
-        ("Grade", "no condition"),
+        ("Grad = 1", "no_column", 'Did you mean "Grade"'),
+        ("Grade = 9", "no_value", '"9"'),
+        ("Grade", "no_condition", '"Grade"'),
     ],
 )
-def test_a_slip_in_the_filter_is_refused(condition, message):
-    with pytest.raises(InputError, match=message):
-        read(obligors(), row_filter=condition)
+def test_a_slip_in_the_filter_is_refused(condition, key, detail):
+    refused = refusal(obligors(), row_filter=condition)
+    assert says(refused, f"portfolio.filter.{key}") and detail in refused.message
 
 
 def test_one_refusal_names_every_fault():
-    with pytest.raises(InputError) as refusal:
-        read("Grade,PD,Obligors,Mark; AA,0.01,10,0; oops,x,10,1; huh,0.1,-1,0")
-    for part in (
-        "no column for default",
-        '--column default="Mark"',
-        '"oops", "huh"',
-        '"x"',
-        '"-1" must',
-    ):
-        assert part in str(refusal.value)
+    refused = refusal("Grade,PD,Obligors,Mark; AA,0.01,10,0; oops,x,10,1; huh,0.1,-1,0")
+    assert says(refused, "portfolio.needs.outcome")
+    assert says(refused, "portfolio.likely_columns", remedies=str(use_column("default", "Mark")))
+    for part in ('"oops", "huh"', '"x"', '"-1" must'):
+        assert part in refused.message
 
 
-def test_counts_that_an_unused_column_tells_apart_are_a_doubt():
+def test_a_pd_above_one_is_refused_with_the_way_to_percent():
+    refused = refusal("Grade,PD,Obligors,Defaults; 1,0.5,100,1; 2,4,100,4")
+    assert says(refused, "portfolio.if_all_percent", remedy=use_unit("pd", "percent"))
+
+
+def test_counts_that_an_unused_column_tells_apart_are_a_question():
     data = "Model,Grade,Obligors,Defaults; old,1,90,1; old,2,10,2; new,1,80,0; new,2,20,3"
-    assert '"Model" is not used' in doubts(read(data))
-    assert not read(data, layout="counts").questions
+    assert asks(read(data), "unused_segments:model", heading="Model")
+    (still,) = read(data, layout="counts").questions
+    assert still.question.layout_accepts
 
 
 def test_the_previous_grade_makes_pairs_of_a_single_year():

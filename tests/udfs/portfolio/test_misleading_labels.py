@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_udfs.plan.questions import key_part
 from ratingdesk_udfs.reading.dates import parse_date
-from support.portfolios import by_year, doubts, read, steps
+from ratingdesk_udfs.remedies import set_to
+from support.portfolios import asked, asks, by_year, read, steps
 
 NUMBER = np.arange(200)
 FAILS, OTHERS = NUMBER % 10 == 3, NUMBER % 10 == 5
@@ -33,28 +35,30 @@ def read_history(data, **settings):
 
 
 @pytest.mark.parametrize(
-    ("data", "usual", "heading"),
+    ("data", "usual", "heading", "key"),
     [
-        (BOOK, "PD", "PD (3-year cumulative)"),
-        (BOOK, "PD", "PD (lifetime)"),
-        (BOOK, "PD", "PD (6m)"),
-        (BOOK, "PD", "부도확률(3년)"),
-        (BOOK, "PD", "PD (realised)"),
-        (BOOK, "Default", "Default (24 months)"),
-        (BOOK, "Default", "Default (predicted)"),
-        (BOOK, "Grade", "Grade (end of year)"),
-        (COUNTS, "Defaults", "Defaults (expected)"),
-        (COUNTS, "Defaults", "Defaults (EUR m)"),
-        (COUNTS, "Defaults", "Defaults (3 years)"),
-        (COUNTS, "Obligors", "Obligors (non-defaulted)"),
-        (COUNTS, "Obligors", "Obligors (excl. defaults)"),
-        (COUNTS, "Obligors", "Obligors (thousands)"),
-        (COUNTS, "Obligors", "Obligors ('000)"),
-        (COUNTS, "Obligors", "차주수(정상)"),
+        (BOOK, "PD", "PD (3-year cumulative)", "odd_pd_heading"),
+        (BOOK, "PD", "PD (lifetime)", "odd_pd_heading"),
+        (BOOK, "PD", "PD (6m)", "odd_pd_heading"),
+        (BOOK, "PD", "부도확률(3년)", "odd_pd_heading"),
+        (BOOK, "PD", "PD (realised)", "odd_pd_heading"),
+        (BOOK, "Default", "Default (24 months)", "other_default_horizon"),
+        (BOOK, "Default", "Default (predicted)", "forecast_default_heading"),
+        (BOOK, "Grade", "Grade (end of year)", "closing_grade_heading"),
+        (COUNTS, "Defaults", "Defaults (expected)", "odd_count_heading"),
+        (COUNTS, "Defaults", "Defaults (EUR m)", "odd_count_heading"),
+        (COUNTS, "Defaults", "Defaults (3 years)", "odd_count_heading"),
+        (COUNTS, "Obligors", "Obligors (non-defaulted)", "odd_count_heading"),
+        (COUNTS, "Obligors", "Obligors (excl. defaults)", "odd_count_heading"),
+        (COUNTS, "Obligors", "Obligors (thousands)", "odd_count_heading"),
+        (COUNTS, "Obligors", "Obligors ('000)", "odd_count_heading"),
+        (COUNTS, "Obligors", "차주수(정상)", "odd_count_heading"),
     ],
 )
-def test_a_remark_that_changes_the_meaning_is_a_doubt(data, usual, heading):
-    assert f'"{heading}" is read as' in doubts(read(data.rename(columns={usual: heading})))
+def test_a_remark_that_changes_the_meaning_is_a_question(data, usual, heading, key):
+    assert asks(
+        read(data.rename(columns={usual: heading})), f"{key}:{key_part(heading)}", heading=heading
+    )
 
 
 @pytest.mark.parametrize(
@@ -74,12 +78,16 @@ def test_a_remark_that_changes_the_meaning_is_a_doubt(data, usual, heading):
     ],
 )
 def test_a_harmless_remark_is_none(data, usual, heading):
-    assert not doubts(read(data.rename(columns={usual: heading})))
+    assert not asked(read(data.rename(columns={usual: heading})))
 
 
 def test_the_bound_of_a_master_scale_is_not_its_pd():
     scale = "Grade,PD (upper bound); 1,0.02; 2,0.04; 3,0.2"
-    assert '"PD (upper bound)" is read as' in doubts(read(COUNTS, master_scale=scale))
+    assert asks(
+        read(COUNTS, master_scale=scale),
+        "odd_pd_heading:pd_upper_bound:master_scale",
+        heading="PD (upper bound)",
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,45 +100,47 @@ def test_the_bound_of_a_master_scale_is_not_its_pd():
         ("평가구분", "정기", "취소"),
     ],
 )
-def test_a_withdrawal_beside_a_standing_grade_is_a_doubt(heading, usual, marked):
+def test_a_withdrawal_beside_a_standing_grade_is_a_question(heading, usual, marked):
     data = history(heading, usual, marked)
-    assert "20 obligors whose ratings are counted as standing" in doubts(read_history(data))
+    assert asks(read_history(data), f"ended_ratings:{key_part(heading)}", obligors=20)
     data.loc[data[heading] == marked, "Grade"] = "NR"
-    assert not doubts(read_history(data))
+    assert not asked(read_history(data))
 
 
 def test_a_short_code_under_another_heading_is_no_withdrawal():
-    assert not doubts(read_history(history("Region", "NO", "WE")))
+    assert not asked(read_history(history("Region", "NO", "WE")))
 
 
 @pytest.mark.parametrize(
     ("heading", "usual", "marked"), [("IS_DELETED", 0, 1), ("Approval", "Approved", "Rejected")]
 )
-def test_void_rows_are_a_doubt_which_the_offered_filter_settles(heading, usual, marked):
+def test_void_rows_are_a_question_which_the_offered_filter_settles(heading, usual, marked):
     data, offered = history(heading, usual, marked), f"{heading} <> {marked}"
-    assert f'row_filter to "{offered}"' in doubts(read_history(data))
-    assert not doubts(read_history(data, row_filter=offered))
+    assert asks(
+        read_history(data), f"void_rows:{key_part(heading)}", remedy=set_to("row_filter", offered)
+    )
+    assert not asked(read_history(data, row_filter=offered))
 
 
 @pytest.mark.parametrize("reason", ["Bankruptcy", "Distressed exchange", "Non-accrual", "회생절차"])
-def test_a_reason_that_means_default_is_a_doubt(reason):
+def test_a_reason_that_means_default_is_a_question(reason):
     data = history("Reason", "Review", reason)
-    assert "20 obligors that have no default" in doubts(read_history(data))
+    assert asks(read_history(data), "uncounted_defaults:reason", obligors=20)
 
 
-def test_defaults_outside_the_filter_are_counted_and_doubted():
+def test_defaults_outside_the_filter_are_counted_and_asked_about():
     data = history("Exposure", 100, 0, FAILS)
     portfolio = read_history(data, row_filter="Exposure > 0")
     assert portfolio.reconciliation.defaults == 20
-    assert steps(portfolio)["defaults in the rows outside the filter"] == (0, -20)
-    assert "rows in which 20 obligors default" in doubts(portfolio)
+    assert steps(portfolio)["filtered_defaults"] == (0, -20)
+    assert asks(portfolio, "filtered_defaults", obligors=20)
 
 
-def test_a_filter_on_whole_obligors_raises_no_doubt():
+def test_a_filter_on_whole_obligors_raises_no_question():
     data = history("Segment", "Retail", "Retail")
     data.loc[data.ID.isin(BOOK.ID[:100]), "Segment"] = "SME"
     portfolio = read_history(data, row_filter="Segment = SME")
-    assert (by_year(portfolio), doubts(portfolio)) == ({2023: (100, 10)}, "")
+    assert (by_year(portfolio), asked(portfolio)) == ({2023: (100, 10)}, {})
 
 
 def test_a_filter_tells_01_from_1_where_the_column_has_both():
@@ -140,11 +150,11 @@ def test_a_filter_tells_01_from_1_where_the_column_has_both():
     assert by_year(read(BOOK.assign(Code=NUMBER % 2), row_filter="Code = 01"))[2024][0] == 100
 
 
-def test_corrections_in_a_log_that_runs_backwards_are_a_doubt():
+def test_corrections_in_a_log_that_runs_backwards_are_a_question():
     data = history("Segment", "Retail", "Retail")
     data = pd.concat([data, data[:5].assign(Grade=5)]).sort_values("Date", kind="stable")
-    assert not doubts(read_history(data))
-    assert "from the newest to the oldest" in doubts(read_history(data[::-1]))
+    assert not asked(read_history(data))
+    assert asks(read_history(data[::-1]), "newest_first")
 
 
 @pytest.mark.parametrize("code", [0, 9999])
@@ -161,12 +171,16 @@ def test_grades_that_are_equal_only_as_numbers_are_refused():
             read(data, **settings)
 
 
-def test_an_abbreviated_weight_is_a_doubt():
-    assert '"SAMPLE_WGT" is not used' in doubts(read(BOOK.assign(SAMPLE_WGT=4.87 - 3.87 * FAILS)))
+def test_an_abbreviated_weight_is_a_question():
+    assert asks(
+        read(BOOK.assign(SAMPLE_WGT=4.87 - 3.87 * FAILS)),
+        "unused_weights:sample_wgt",
+        heading="SAMPLE_WGT",
+    )
 
 
 @pytest.mark.parametrize(
-    ("defaults", "is_doubted"),
+    ("defaults", "is_asked"),
     [
         ([30, 1, 5, 20, 80], True),
         ([0, 1, 5, 20, 80], False),
@@ -174,7 +188,7 @@ def test_an_abbreviated_weight_is_a_doubt():
         ([200, 80, 20, 5, 1], False),
     ],
 )
-def test_a_grade_0_that_defaults_like_a_mix_of_grades_may_mean_unrated(defaults, is_doubted):
+def test_a_grade_0_that_defaults_like_a_mix_of_grades_may_mean_unrated(defaults, is_asked):
     counts = pd.DataFrame({"Grade": range(5), "Obligors": 1000, "Defaults": defaults})
-    assert ("Grade 0 is tested as a grade" in doubts(read(counts))) == is_doubted
-    assert "Grade 0" not in doubts(read(counts, scale="0, 1, 2, 3, 4"))
+    assert (asks(read(counts), "grade_like_code:0")) == is_asked
+    assert "grade_like_code:0" not in asked(read(counts, scale="0, 1, 2, 3, 4"))

@@ -12,6 +12,7 @@ from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.periods import Periods
 from ratingdesk_udfs.portfolio.hidden_defaults import check_any_default
 from ratingdesk_udfs.portfolio.odd_values import check_values
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
 from ratingdesk_udfs.portfolio.record import (
     ALL_SEGMENTS,
     NO_SEGMENT,
@@ -23,12 +24,11 @@ from ratingdesk_udfs.portfolio.record import (
     Reconciliation,
     Timeline,
 )
-from ratingdesk_udfs.portfolio.records import Records, unless_refused
 from ratingdesk_udfs.portfolio.roles import (
     deny_role,
     give_role,
-    sampled_looks,
-    spare_headings,
+    sampled_profiles,
+    unused_headings,
 )
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.reading.labels import BLANK
@@ -39,7 +39,7 @@ MAX_YEARS = 100
 _MOST_JUDGED_COLUMNS = 60
 
 
-def cohorts_at(records: Records, rows: Ints, period: Ints, years: Ints, days: Any) -> Cohorts:
+def cohorts_at(records: RatingRows, rows: Ints, period: Ints, years: Ints, days: Any) -> Cohorts:
     """The obligors of these rows, with no outcome yet and with the table's own codes for segments.
 
     `years` names the periods, and `days` has the day from which each row's age is counted.
@@ -76,11 +76,11 @@ def cohorts_at(records: Records, rows: Ints, period: Ints, years: Ints, days: An
     return cohorts
 
 
-def _weights(records: Records, rows: Ints) -> Floats:
+def _weights(records: RatingRows, rows: Ints) -> Floats:
     return records["obligors"][rows] if "obligors" in records else np.ones(len(rows))
 
 
-def _parents(records: Records, rows: Ints) -> Ints:
+def _parents(records: RatingRows, rows: Ints) -> Ints:
     import pandas as pd
 
     ids, parents = records.names["id"], records.names["parent"]
@@ -90,7 +90,7 @@ def _parents(records: Records, rows: Ints) -> Ints:
     return records.keyed(np.where(found == records["id"][rows], BLANK, found), rows)
 
 
-def _with_master_pds(records: Records, cohorts: Cohorts, years: Ints) -> Floats | None:
+def _with_master_pds(records: RatingRows, cohorts: Cohorts, years: Ints) -> Floats | None:
     if records.master is None or records.graded is None or cohorts.grade is None:
         return cohorts.pd
     groups: dict[str, tuple[Ints, list[object]]] = {"year": (cohorts.period, years.tolist())}
@@ -100,7 +100,7 @@ def _with_master_pds(records: Records, cohorts: Cohorts, years: Ints) -> Floats 
     return pds if cohorts.pd is None else np.where(np.isnan(cohorts.pd), pds, cohorts.pd)
 
 
-def _from_safest(challenger: Floats, cohorts: Cohorts, records: Records) -> Floats:
+def _from_safest(challenger: Floats, cohorts: Cohorts, records: RatingRows) -> Floats:
     """A challenger may count either way, and two models of one risk agree more than they differ."""
     risk = next(each for each in (cohorts.grade, cohorts.pd, cohorts.score) if each is not None)
     known = ~np.isnan(challenger + risk)
@@ -110,7 +110,7 @@ def _from_safest(challenger: Floats, cohorts: Cohorts, records: Records) -> Floa
 
 
 def assemble(
-    records: Records,
+    records: RatingRows,
     layout: Layout,
     years: Ints,
     periods: Periods | None,
@@ -165,7 +165,7 @@ def assemble(
     )
 
 
-def _check_years(records: Records, years: Ints) -> None:
+def _check_years(records: RatingRows, years: Ints) -> None:
     if len(years) > MAX_YEARS:
         raise InputError(
             say(
@@ -184,7 +184,7 @@ def _check_years(records: Records, years: Ints) -> None:
         )
 
 
-def _with_usable_columns(records: Records, cohorts: Cohorts) -> Cohorts:
+def _with_usable_columns(records: RatingRows, cohorts: Cohorts) -> Cohorts:
     """The cohorts without a score that some lack, or a PD that all lack, as in a history."""
     if cohorts.score is not None and np.isnan(cohorts.score).any():
         records.notes.append(say("portfolio.some_without_score"))
@@ -204,7 +204,7 @@ def _with_usable_columns(records: Records, cohorts: Cohorts) -> Cohorts:
     return replace(cohorts, pd=None) if lacks.all() else cohorts
 
 
-def _segments(records: Records, held: list[int]) -> tuple[Ints, tuple[str, ...]]:
+def _segments(records: RatingRows, held: list[int]) -> tuple[Ints, tuple[str, ...]]:
     """The segments that the cohorts hold, in alphabetical order, and the place of each code."""
     series = records.series[1]
     names = (*records.names.get("segment", series if len(series) > 1 else ()), NO_SEGMENT)
@@ -234,16 +234,16 @@ def _in_order(name: str) -> tuple[bool, str]:
     return name == NO_SEGMENT, re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
-def _column_uses(records: Records) -> list[ColumnUse]:
+def _column_uses(records: RatingRows) -> list[ColumnUse]:
     table, remarks = records.table, records.remarks
     roles = {heading: role for role, heading in records.headings.items()}
     for own, across in records.reshaped.across.items() if records.reshaped else ():
         roles |= dict.fromkeys(across.values(), own)
-    spare = [h for h in spare_headings(table, records.headings) if h not in roles]
-    for heading, looks in sampled_looks(table, spare[:_MOST_JUDGED_COLUMNS]).items():
-        if looks.like_pds and "pd" not in records and not records.master and len(spare) < 5:
+    unused = [h for h in unused_headings(table, records.headings) if h not in roles]
+    for heading, profile in sampled_profiles(table, unused[:_MOST_JUDGED_COLUMNS]).items():
+        if profile.like_pds and "pd" not in records and not records.master and len(unused) < 5:
             likely = "pd"
-        elif looks.like_grades and "grade" not in records:
+        elif profile.like_grades and "grade" not in records:
             likely = "grade"
         else:
             continue

@@ -1,4 +1,4 @@
-"""Reading a table's cells into `Records`: every column by its role, and every fault at once."""
+"""Reading a table's cells into `RatingRows`: every column by its role, and every fault at once."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,11 +21,10 @@ from ratingdesk_udfs.kinds.columns import (
     ScoreColumn,
 )
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_udfs.portfolio.beside import MasterScale, is_about_default, read_optional_dates
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.filtering import account_for_outside, rows_passing
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, Graded, read_grades, trend
-from ratingdesk_udfs.portfolio.looks import Looks
-from ratingdesk_udfs.portfolio.records import Records, unless_refused
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
 from ratingdesk_udfs.portfolio.reshaping import reshape
 from ratingdesk_udfs.portfolio.roles import (
     PARTS_OF_YEAR,
@@ -38,6 +37,7 @@ from ratingdesk_udfs.portfolio.roles import (
     recognised,
 )
 from ratingdesk_udfs.portfolio.rules import Layout, Rules
+from ratingdesk_udfs.portfolio.side_tables import MasterScale, is_about_default, read_optional_dates
 from ratingdesk_udfs.reading.dates import read_dates, read_years
 from ratingdesk_udfs.reading.flags import read_default_flags, split_values, value_key
 from ratingdesk_udfs.reading.labels import Labels
@@ -63,9 +63,9 @@ _NOT_IN_COUNTS = ("id", "parent", "facility", "rating_date", "default_date", "ex
 _NOT_IN_HISTORY = ("defaults", "obligors", "non_defaults", "to_grade")
 
 
-def read_records(
+def read_rating_rows(
     table: InputTable, rules: Rules, master: MasterScale | None, *, has_list: bool, as_history: bool
-) -> Records:
+) -> RatingRows:
     whole = table
     if rules.row_filter:
         passing, in_scope = rows_passing(table, rules.row_filter)
@@ -77,7 +77,7 @@ def read_records(
     is_counted = bool(headings.keys() & {"obligors", "non_defaults"})
     for role in _NOT_IN_HISTORY if as_history else _NOT_IN_COUNTS if is_counted else ():
         headings.pop(role, None)
-    records = Records(table, rules, headings, reshaped, master=master)
+    records = RatingRows(table, rules, headings, reshaped, master=master)
     records.remarks |= dict.fromkeys(guessed.values(), say("portfolio.column.recognised"))
     records.rows_in_file = len(whole) + sum(len(each.rows) for each in whole.left_out)
     for each in whole.left_out:
@@ -102,7 +102,9 @@ def read_records(
         if any(isinstance(grade, float) for grade in records.graded.scale.grades) and not reshaped:
             refuse_twin_numbers(table.identifiers(headings["grade"]))
     if rules.row_filter:
-        flags = Looks(table.column(headings["defaults"])) if "defaults" in headings else None
+        flags = (
+            ColumnProfile(table.column(headings["defaults"])) if "defaults" in headings else None
+        )
         outside = whole.take(~passing)
         account_for_outside(records, outside, in_scope[~passing], _flag_values(rules, flags))
     return records
@@ -115,7 +117,7 @@ def _missing(
     unfollowed = [role for role, is_there in follows.items() if not is_there]
     if as_history:
         return unfollowed + ([] if "grade" in roles else ["grade"])
-    missing = [] if roles & RANKINGS else [say("portfolio.needs.ranking")]
+    missing: list[str] = [] if roles & RANKINGS else [say("portfolio.needs.ranking")]
     has_dates = has_list or "default_date" in roles
     if layout in (Layout.EVENTS, Layout.SNAPSHOTS):
         return missing + unfollowed
@@ -130,7 +132,7 @@ def _missing(
     return missing
 
 
-def _read_columns(records: Records, roles: set[str], faults: list[InputError]) -> None:
+def _read_columns(records: RatingRows, roles: set[str], faults: list[InputError]) -> None:
     table, headings, reshaped = records.table, records.headings, records.reshaped
 
     def column(role: str) -> Column:
@@ -152,7 +154,7 @@ def _read_columns(records: Records, roles: set[str], faults: list[InputError]) -
             return None
 
     counts = {role: (_COUNTS, column(role)) for role in roles & {"obligors"}}
-    flags = Looks(column("defaults")) if "defaults" in roles else None
+    flags = ColumnProfile(column("defaults")) if "defaults" in roles else None
     has_words = flags is not None and flags.numbers is None and flags.like_flags
     kinds = _KINDS | ({"defaults": DefaultsColumn()} if counts and not has_words else {})
     kinds |= {"defaults": _COUNTS} if "non_defaults" in roles else {}
@@ -200,7 +202,7 @@ def _read_columns(records: Records, roles: set[str], faults: list[InputError]) -
         )
 
 
-def _flag_values(rules: Rules, flags: Looks | None) -> str | None:
+def _flag_values(rules: Rules, flags: ColumnProfile | None) -> str | None:
     """The setting `default_values`, if it speaks of the default column and not of grades."""
     if not rules.default_values or flags is None:
         return None
@@ -210,12 +212,12 @@ def _flag_values(rules: Rules, flags: Looks | None) -> str | None:
     return rules.default_values if speaks_of_flags or not is_plain else None
 
 
-def _read_times(records: Records, times: dict[str, Column], has_flags: bool) -> None:
+def _read_times(records: RatingRows, times: dict[str, Column], has_flags: bool) -> None:
     """Fill in the rows' times: `year` always, and `date` only where the cells name more than a year."""
     finest = times.get("date") or times["year"]
     years = read_years(finest)
     records.values["year"] = read_years(times["year"]) if len(times) > 1 else years
-    if not (Looks(finest).like_years or np.fmax.reduce(years) < 1900):
+    if not (ColumnProfile(finest).like_years or np.fmax.reduce(years) < 1900):
         days = unless_refused(read_dates, finest) if has_flags else read_dates(finest)
         records.values |= {} if days is None else {"date": days}
 
@@ -228,7 +230,7 @@ def _month_ends(months: Floats) -> Floats:
     )
 
 
-def _read_grades(records: Records, columns: dict[str, Column], defaults: list[str]) -> Graded:
+def _read_grades(records: RatingRows, columns: dict[str, Column], defaults: list[str]) -> Graded:
     try:
         return read_grades(columns, records.rules.scale, defaults)
     except InputError:
@@ -238,7 +240,7 @@ def _read_grades(records: Records, columns: dict[str, Column], defaults: list[st
     return read_grades(columns, records.master.scale(), defaults)
 
 
-def _grade_pds(records: Records, graded: Graded) -> Floats:
+def _grade_pds(records: RatingRows, graded: Graded) -> Floats:
     """The mean PD of each grade, from the rows or else from the master scale."""
     pds = graded.means(records["pd"]) if "pd" in records else np.full(graded.scale.default, np.nan)
     if records.master is None:
@@ -246,7 +248,7 @@ def _grade_pds(records: Records, graded: Graded) -> Floats:
     return np.where(np.isnan(pds), records.master.mean_pds(graded.scale), pds)
 
 
-def _settle_default_grades(records: Records) -> None:
+def _settle_default_grades(records: RatingRows) -> None:
     """Make each grade whose PD is 100% the state of default."""
     graded = records.graded
     assert graded is not None
@@ -260,7 +262,7 @@ def _settle_default_grades(records: Records) -> None:
         )
 
 
-def _settle_direction(records: Records) -> None:
+def _settle_direction(records: RatingRows) -> None:
     """Order numbered grades by `riskier` or, beside a score, which that setting describes, by it."""
     graded, rules = records.graded, records.rules
     assert graded is not None

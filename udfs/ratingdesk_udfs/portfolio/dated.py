@@ -15,10 +15,10 @@ from ratingdesk_udfs.portfolio.assembly import assemble, cohorts_at
 from ratingdesk_udfs.portfolio.double_counts import check_shared_names
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD
 from ratingdesk_udfs.portfolio.hidden_defaults import check_filtered_defaults, check_unused_defaults
-from ratingdesk_udfs.portfolio.listed import entered
+from ratingdesk_udfs.portfolio.listed_defaults import entered
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import UNKNOWN, Cohorts, Leaving, Portfolio, Timeline
-from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.repeats import settle_daily_repeats
+from ratingdesk_udfs.portfolio.repeated_rows import settle_daily_repeats
 from ratingdesk_udfs.portfolio.row_states import check_row_states
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.schedule import Schedule, schedule_of
@@ -40,7 +40,7 @@ class _Ratings:
     leaving: Ints
 
 
-def from_dated_rows(records: Records) -> Portfolio:
+def from_dated_rows(records: RatingRows) -> Portfolio:
     """The portfolio of records that have `date`, and `state` or `grade`."""
     default = records.graded.scale.default if records.graded else 1
     states = records["state"] if "state" in records else records["grade"]
@@ -124,7 +124,7 @@ def from_dated_rows(records: Records) -> Portfolio:
 
 
 def _layout(
-    records: Records, schedule: Schedule, ratings: _Ratings, is_rolled_up: bool
+    records: RatingRows, schedule: Schedule, ratings: _Ratings, is_rolled_up: bool
 ) -> tuple[Layout, bool]:
     """The layout, and whether it keeps leavers. A history that records its withdrawals does not."""
     if schedule.snapshots is None:
@@ -135,7 +135,7 @@ def _layout(
     return Layout.SNAPSHOTS, is_told or bool((ratings.leaving == Leaving.MISSING).any())
 
 
-def _ordered(records: Records, states: Ints, default: int) -> _Ratings:
+def _ordered(records: RatingRows, states: Ints, default: int) -> _Ratings:
     """The rows and the listed defaults as one history, with one record for an obligor and day."""
     rows = np.flatnonzero(records.kept)
     count, days, states = len(rows), records["date"][rows].astype(np.int64), states[rows]
@@ -159,7 +159,7 @@ def _ordered(records: Records, states: Ints, default: int) -> _Ratings:
     return _Ratings(history, rows, history.records < count, leaving)
 
 
-def _listed_records(records: Records, rows: Ints) -> tuple[Ints, Ints]:
+def _listed_records(records: RatingRows, rows: Ints) -> tuple[Ints, Ints]:
     """For each listed default and each series that rates its obligor, a row of that and the day."""
     import pandas as pd
 
@@ -176,7 +176,7 @@ def _listed_records(records: Records, rows: Ints) -> tuple[Ints, Ints]:
     return pairs["row"].to_numpy(), pairs["day"].to_numpy().astype(np.int64)
 
 
-def _with_departures(records: Records, ratings: _Ratings, schedule: Schedule) -> _Ratings:
+def _with_departures(records: RatingRows, ratings: _Ratings, schedule: Schedule) -> _Ratings:
     """End each rating that the next snapshot lacks, that has an exit date, or that has lapsed."""
     history, rows, ends = ratings.history, ratings.rows, {}
     if schedule.snapshots is not None:
@@ -209,7 +209,7 @@ def _after_default(history: History) -> Bools:
     return (latest >= 0) & (latest < places) & (history.obligors[latest] == history.obligors)
 
 
-def _segments(records: Records, ratings: _Ratings) -> Ints:
+def _segments(records: RatingRows, ratings: _Ratings) -> Ints:
     """Each rating's segment. A record that gives none takes that of its obligor's nearest."""
     if "segment" not in records:
         return records.series[0][ratings.rows]
@@ -224,7 +224,7 @@ def _segments(records: Records, ratings: _Ratings) -> Ints:
     return filled.fillna(BLANK).to_numpy(np.int64)
 
 
-def _with_outcomes(records: Records, cohorts: Cohorts, ratings: _Ratings, last: Ints) -> Cohorts:
+def _with_outcomes(records: RatingRows, cohorts: Cohorts, ratings: _Ratings, last: Ints) -> Cohorts:
     ends = ratings.history.states[last]
     failed = (ends == ratings.history.grades).astype(np.float64)
     cohorts = replace(cohorts, defaults=failed, end=ends, leaving=ratings.leaving[last])
@@ -235,7 +235,7 @@ def _with_outcomes(records: Records, cohorts: Cohorts, ratings: _Ratings, last: 
 
 
 def _account(
-    records: Records,
+    records: RatingRows,
     ratings: _Ratings,
     periods: Periods,
     first: Ints,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.looks import joint_codes, repeats
-from ratingdesk_udfs.portfolio.records import Records
+from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.roles import give_role, role_of
 from ratingdesk_udfs.remedies import set_to
 
@@ -15,7 +15,7 @@ _ENOUGH_DEFAULTS = 10
 _TELLING_COUNT = 10  # smaller counts are often equal by chance
 
 
-def check_repeated_counts(records: Records) -> None:
+def check_repeated_counts(records: RatingRows) -> None:
     """Ask about rows that agree in every column, as in a table that was pasted twice."""
     rows = records.judged_rows()
     rows = rows[records["obligors"][rows] >= _TELLING_COUNT]
@@ -23,12 +23,12 @@ def check_repeated_counts(records: Records) -> None:
         return
     roles = [*records.values, *(records.graded.codes if records.graded else ())]
     keys = [records[role][rows] for role in roles]
-    keys += [looks.codes for _, looks in records.spare_looks(rows)]
+    keys += [profile.codes for _, profile in records.unused_profiles(rows)]
     if (copies := repeats(*keys)) >= max(_ENOUGH_ROWS, 0.05 * len(rows)):
         records.ask(say("portfolio.repeated_counts", rows=copies))
 
 
-def check_total_segment(records: Records) -> None:
+def check_total_segment(records: RatingRows) -> None:
     """Ask about a segment of any name that in every year and grade is the sum of the others."""
     names = records.names.get("segment", ())
     rows = np.flatnonzero(records.kept)
@@ -45,17 +45,17 @@ def check_total_segment(records: Records) -> None:
         records.ask(say("portfolio.total_segment", segment=names[largest]), names[largest])
 
 
-def check_shared_names(records: Records) -> None:
+def check_shared_names(records: RatingRows) -> None:
     """Ask about identifiers that share a name and a grade at one time, as one firm's accounts do."""
     if "grade" not in records or "id" not in records.headings or records.is_settled("id"):
         return
     rows = records.judged_rows()
     time = records.values.get("date", records.values.get("year", np.zeros(len(records))))
-    for heading, looks in records.spare_looks(rows, lambda each: role_of(each) == "name"):
-        if len(looks.values) < _ENOUGH_NAMES:
+    for heading, profile in records.unused_profiles(rows, lambda each: role_of(each) == "name"):
+        if len(profile.values) < _ENOUGH_NAMES:
             continue
-        named = rows[looks.codes >= 0]
-        keys = looks.codes[looks.codes >= 0], time[named], records.series[0][named]
+        named = rows[profile.codes >= 0]
+        keys = profile.codes[profile.codes >= 0], time[named], records.series[0][named]
         copies = repeats(*keys, records["id"][named])
         shared, alike = repeats(*keys) - copies, repeats(*keys, records["grade"][named]) - copies
         if shared >= 0.1 * len(rows) and alike >= 0.9 * shared:
@@ -71,18 +71,18 @@ def check_shared_names(records: Records) -> None:
             records.ask(message, heading)
 
 
-def check_stacked_models(records: Records) -> None:
+def check_stacked_models(records: RatingRows) -> None:
     """Ask about a column whose values all have the same obligors and defaults, as models would."""
     rows = records.judged_rows()
     if records.is_settled("rating_type") or records.defaults[rows].sum() < _ENOUGH_DEFAULTS:
         return
     years = joint_codes(records["year"][rows] if "year" in records else np.zeros(len(rows)))
     groups = 2 * years + (records.defaults[rows] > 0)
-    for heading, looks in records.spare_looks(rows):
-        copies = len(looks.values)
-        if not 1 < copies <= _FEW_COPIES or looks.filled_share < 1:
+    for heading, profile in records.unused_profiles(rows):
+        copies = len(profile.values)
+        if not 1 < copies <= _FEW_COPIES or profile.filled_share < 1:
             continue
-        sizes = np.bincount(groups * copies + looks.codes, minlength=(groups.max() + 1) * copies)
+        sizes = np.bincount(groups * copies + profile.codes, minlength=(groups.max() + 1) * copies)
         if not np.ptp(sizes.reshape(-1, copies), axis=1).any():
             remedy = set_to("row_filter", f"{heading} = ...")
             records.ask(say("portfolio.stacked_models", heading=heading, remedy=remedy), heading)

@@ -8,8 +8,8 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.looks import Looks, is_year
-from ratingdesk_udfs.portfolio.records import Records, unless_refused
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile, is_year
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
 from ratingdesk_udfs.portfolio.roles import FIELDS, find_headings
 from ratingdesk_udfs.reading.dates import parse_date, read_dates, read_years
 from ratingdesk_udfs.reading.flags import COMPARISONS, read_default_flags, split_values, value_key
@@ -49,7 +49,7 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
 
 
 def account_for_outside(
-    records: Records, outside: InputTable, in_scope: Bools, flag_values: str | None
+    records: RatingRows, outside: InputTable, in_scope: Bools, flag_values: str | None
 ) -> None:
     """Enter the defaults in the rows outside the filter, and keep whose they are."""
     headings, graded = records.headings, records.graded
@@ -117,6 +117,6 @@ def _compared(table: InputTable, heading: str, typed: str) -> tuple[Any, float]:
     limit = number_in_text(typed)
     if limit is None:
         return read_dates(table.dates(heading)), read_cell("row_filter", typed, parse_date)
-    if is_year(limit) and Looks(table.dates(heading).part(0, 10_000)).like_dates:
+    if is_year(limit) and ColumnProfile(table.dates(heading).part(0, 10_000)).like_dates:
         return read_years(table.dates(heading)), limit
     return read_numbers(table.column(heading), gap_words=True), limit

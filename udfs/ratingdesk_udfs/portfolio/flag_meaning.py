@@ -4,14 +4,14 @@ import numpy as np
 
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.hidden_defaults import tells_status
-from ratingdesk_udfs.portfolio.records import Records
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.remedies import set_to
 
 _ENOUGH = 5
 
 
-def flags_are_status(records: Records) -> bool:
+def flags_are_status(records: RatingRows) -> bool:
     """Whether the flags of rows with an identifier and a time are a status. Weak signs of that
     only raise a question."""
     rules = records.rules

@@ -18,6 +18,7 @@ from ratingdesk_engine.migration.periods import (
     months_later,
 )
 from ratingdesk_udfs.portfolio.assembly import assemble, cohorts_at
+from ratingdesk_udfs.portfolio.combinations import repeats
 from ratingdesk_udfs.portfolio.double_counts import (
     check_repeated_counts,
     check_shared_names,
@@ -25,9 +26,10 @@ from ratingdesk_udfs.portfolio.double_counts import (
     check_total_segment,
 )
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD
+from ratingdesk_udfs.portfolio.heading_remarks import check_grade_remark
 from ratingdesk_udfs.portfolio.hidden_defaults import check_certain_defaults, check_unused_defaults
-from ratingdesk_udfs.portfolio.listed import flag_listed_defaults
-from ratingdesk_udfs.portfolio.looks import repeats
+from ratingdesk_udfs.portfolio.listed_defaults import flag_listed_defaults
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import (
     ALL_SEGMENTS,
     UNKNOWN,
@@ -36,9 +38,7 @@ from ratingdesk_udfs.portfolio.record import (
     Portfolio,
     Timeline,
 )
-from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.remarks import check_grade_remark
-from ratingdesk_udfs.portfolio.repeats import settle_yearly_repeats
+from ratingdesk_udfs.portfolio.repeated_rows import settle_yearly_repeats
 from ratingdesk_udfs.portfolio.row_states import check_row_states
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.suspicions import check_counts, check_flagged_rows
@@ -52,7 +52,7 @@ _YEAR_SLOTS = 4096
 _MOST_SNAPSHOTS_A_YEAR = 53
 
 
-def from_flagged_rows(records: Records) -> Portfolio:
+def from_flagged_rows(records: RatingRows) -> Portfolio:
     rules, is_counts = records.rules, "obligors" in records or "non_defaults" in records
     _open_account(records)
     if is_counts and len(segments := records.names.get("segment", ())) > 1:
@@ -99,7 +99,7 @@ def from_flagged_rows(records: Records) -> Portfolio:
     return assemble(records, layout, years, periods, cohorts, closing, timeline)
 
 
-def _check(records: Records, *, is_counts: bool) -> None:
+def _check(records: RatingRows, *, is_counts: bool) -> None:
     check_grade_remark(records)
     if is_counts:
         check_counts(records)
@@ -115,7 +115,7 @@ def _check(records: Records, *, is_counts: bool) -> None:
         check_stacked_models(records)
 
 
-def _open_account(records: Records) -> None:
+def _open_account(records: RatingRows) -> None:
     """Settle each row's obligors and defaults."""
     flags = records.values.get("defaults", np.zeros(len(records)))
     if "non_defaults" in records:
@@ -150,7 +150,7 @@ def _open_account(records: Records) -> None:
     records.open_account(np.nan_to_num(flags))
 
 
-def _are_frequencies(records: Records) -> bool:
+def _are_frequencies(records: RatingRows) -> bool:
     """Whether a flag and a count make a table of frequencies, with two rows for most groups."""
     flags = records["defaults"]
     if records.are_frequencies or not np.isin(flags, (0, 1)).all() or np.ptp(flags) == 0:
@@ -159,7 +159,7 @@ def _are_frequencies(records: Records) -> bool:
     keys = [records[role] for role in roles if role in records]
     keys += [
         e.codes
-        for _, e in records.spare_looks(np.arange(len(flags)))
+        for _, e in records.unused_profiles(np.arange(len(flags)))
         if e.numbers is None or e.like_years
     ]
     return not repeats(*keys, flags) and repeats(*keys) >= 0.8 * flags.sum()
@@ -169,7 +169,7 @@ def _middle_years(periods: Periods) -> Ints:
     return calendar_years((periods.starts + periods.ends) // 2 + 7)
 
 
-def _one_snapshot_a_year(records: Records) -> Periods | None:
+def _one_snapshot_a_year(records: RatingRows) -> Periods | None:
     """Of monthly or quarterly rows, whose years ahead overlap, keep those a year apart."""
     rows = records.judged_rows()
     rows = rows[~(records.blank("id") | records.blank("date"))[rows]]
@@ -204,12 +204,12 @@ def _one_snapshot_a_year(records: Records) -> Periods | None:
     return periods
 
 
-def _nominal_periods(records: Records, years: Ints) -> Periods:
+def _nominal_periods(records: RatingRows, years: Ints) -> Periods:
     year_end = records.rules.year_end or CALENDAR
     return Periods(days_in_years(years - 1, *year_end), days_in_years(years, *year_end))
 
 
-def _windows(records: Records) -> tuple[Any, Any]:
+def _windows(records: RatingRows) -> tuple[Any, Any]:
     """For each row the days between which its defaults fall; without a time, all days."""
     if "date" in records:
         days = np.nan_to_num(records["date"]).astype(np.int64)
@@ -220,7 +220,7 @@ def _windows(records: Records) -> tuple[Any, Any]:
     return periods.starts, periods.ends
 
 
-def _leave_out_untestable(records: Records) -> None:
+def _leave_out_untestable(records: RatingRows) -> None:
     if graded := records.graded:
         in_default = records["grade"] == graded.scale.default
         records.leave_out(in_default & _seen_to_default(records), say(IN_DEFAULT))
@@ -245,7 +245,7 @@ def _leave_out_untestable(records: Records) -> None:
     records.check_not_empty()
 
 
-def _seen_to_default(records: Records) -> Any:
+def _seen_to_default(records: RatingRows) -> Any:
     """The rows whose `D` is surely default, and not the fourth of the grades A, B, C and D."""
     assert records.graded is not None
     if records.graded.is_certain or "id" not in records:
@@ -254,7 +254,7 @@ def _seen_to_default(records: Records) -> Any:
     return np.isin(records["id"], records["id"][failed])
 
 
-def _followed(records: Records, cohorts: Cohorts, rows: Ints, usable: Bools) -> Cohorts:
+def _followed(records: RatingRows, cohorts: Cohorts, rows: Ints, usable: Bools) -> Cohorts:
     """The cohorts with their ends: in default, or else in the obligor's row of the next year."""
     import pandas as pd
 
@@ -270,7 +270,9 @@ def _followed(records: Records, cohorts: Cohorts, rows: Ints, usable: Bools) -> 
     return _with_ends(records, cohorts, "grade", following, known)
 
 
-def _with_ends(records: Records, cohorts: Cohorts, role: str, rows: Ints, known: Bools) -> Cohorts:
+def _with_ends(
+    records: RatingRows, cohorts: Cohorts, role: str, rows: Ints, known: Bools
+) -> Cohorts:
     """The cohorts with the states in these rows of a column as their ends. No row means gone."""
     graded = records.graded
     assert graded is not None
@@ -286,7 +288,7 @@ def _with_ends(records: Records, cohorts: Cohorts, role: str, rows: Ints, known:
     return replace(cohorts, end=np.where(known, ends, UNKNOWN), leaving=leaving.astype(np.int64))
 
 
-def _at_the_end(records: Records, cohorts: Cohorts) -> Cohorts:
+def _at_the_end(records: RatingRows, cohorts: Cohorts) -> Cohorts:
     assert records.graded is not None and cohorts.end is not None
     last = cohorts[
         (cohorts.period == cohorts.period.max()) & (cohorts.end < records.graded.scale.default)
@@ -304,7 +306,7 @@ def _at_the_end(records: Records, cohorts: Cohorts) -> Cohorts:
     )
 
 
-def _timeline(records: Records, cohorts: Cohorts, periods: Periods) -> Timeline | None:
+def _timeline(records: RatingRows, cohorts: Cohorts, periods: Periods) -> Timeline | None:
     """The rows as a history, with each default in the middle of its year."""
     assert records.graded is not None and cohorts.obligor is not None
     scale, rows = records.graded.scale, cohorts[cohorts.obligor != UNKNOWN]

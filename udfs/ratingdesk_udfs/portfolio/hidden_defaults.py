@@ -8,11 +8,11 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.beside import is_about_default
-from ratingdesk_udfs.portfolio.looks import Looks
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
+from ratingdesk_udfs.portfolio.rating_rows import FEW_STATES, RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts
-from ratingdesk_udfs.portfolio.records import FEW_STATES, Records
 from ratingdesk_udfs.portfolio.roles import give_role
+from ratingdesk_udfs.portfolio.side_tables import is_about_default
 from ratingdesk_udfs.reading.flags import is_default_word, means_default, value_key
 from ratingdesk_udfs.reading.values import as_text, name_key
 from ratingdesk_udfs.remedies import setting
@@ -41,15 +41,17 @@ def tells_status(heading: str) -> bool:
     return bool(is_state) and not _OVER_TIME.search(heading)
 
 
-def _sign_of_default(heading: str, looks: Looks) -> tuple[str, Callable[[Any], bool]] | None:
+def _sign_of_default(
+    heading: str, profile: ColumnProfile
+) -> tuple[str, Callable[[Any], bool]] | None:
     """What speaks of default in this column, as the case of a message and as a test of a cell."""
-    if _DAYS_PAST_DUE.search(heading) and looks.like_counts:
+    if _DAYS_PAST_DUE.search(heading) and profile.like_counts:
         return "past_due", _is_late
-    if len(looks.values) > FEW_STATES:
+    if len(profile.values) > FEW_STATES:
         return None
-    if _STAGE.search(heading) and all(map(_stage, looks.values)):
+    if _STAGE.search(heading) and all(map(_stage, profile.values)):
         return "stage", lambda cell: _stage(cell) == "3"
-    if looks.like_flags and (is_about_default(heading) or _TRIGGER.search(name_key(heading))):
+    if profile.like_flags and (is_about_default(heading) or _TRIGGER.search(name_key(heading))):
         return "flag", means_default
     return "word", _names_default
 
@@ -69,7 +71,7 @@ def _names_default(cell: Any) -> bool:
     return key not in _OPINIONS and (is_default_word(cell) or bool(_TRIGGER.match(key)))
 
 
-def check_unused_defaults(records: Records) -> None:
+def check_unused_defaults(records: RatingRows) -> None:
     """Ask about each column that shows obligors in default for which no default is counted."""
     if records.is_settled("default", "defaults"):
         return
@@ -83,10 +85,10 @@ def check_unused_defaults(records: Records) -> None:
     def may_show_defaults(heading: str) -> bool:
         return bool(_DAYS_PAST_DUE.search(heading)) or records.may_hold_states(heading)
 
-    for heading, looks in records.spare_looks(rows, may_show_defaults):
-        if not (sign := _sign_of_default(heading, looks)):
+    for heading, profile in records.unused_profiles(rows, may_show_defaults):
+        if not (sign := _sign_of_default(heading, profile)):
             continue
-        is_marked = np.array([*map(sign[1], looks.values), False])[looks.codes]
+        is_marked = np.array([*map(sign[1], profile.values), False])[profile.codes]
         marked = np.unique(owners[rows[is_marked]])
         missed = np.count_nonzero(~np.isin(marked, known))
         if missed >= max(_ENOUGH, _TOLERATED * len(marked)):
@@ -101,7 +103,7 @@ def check_unused_defaults(records: Records) -> None:
             records.ask(message, heading)
 
 
-def check_filtered_defaults(records: Records) -> None:
+def check_filtered_defaults(records: RatingRows) -> None:
     """Ask about defaults that the filter loses, as one on an exposure that is 0 after default."""
     if records.filtered_defaults is None:
         return
@@ -112,14 +114,14 @@ def check_filtered_defaults(records: Records) -> None:
         records.ask(say("portfolio.filtered_defaults", obligors=lost))
 
 
-def _vanished(records: Records, left_out: Bools) -> int:
+def _vanished(records: RatingRows, left_out: Bools) -> int:
     """How many of the obligors in these rows are tested in other rows, and never as defaults."""
     ids, failed = records["id"], records.kept & (records.defaults > 0)
     gone = np.setdiff1d(ids[left_out], ids[failed])
     return int(np.isin(gone, ids[records.kept]).sum())
 
 
-def check_any_default(records: Records, cohorts: Cohorts) -> None:
+def check_any_default(records: RatingRows, cohorts: Cohorts) -> None:
     """Ask about years on end without a default, against PDs that forecast many."""
     if cohorts.pd is None or cohorts.defaults.any():
         return
@@ -128,7 +130,7 @@ def check_any_default(records: Records, cohorts: Cohorts) -> None:
         records.ask(say("portfolio.only_survivors", expected=expected))
 
 
-def check_certain_defaults(records: Records, left_out: Bools) -> None:
+def check_certain_defaults(records: RatingRows, left_out: Bools) -> None:
     """Ask about the rows `left_out` for a PD of 100%, which they may have got on default."""
     lost = records.defaults[left_out].sum()
     if lost <= 10 * records.defaults[records.kept].sum():

@@ -5,8 +5,8 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.messages import say
 from ratingdesk_engine.monitoring.order import compare_neighbours
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows, signs_in_words
 from ratingdesk_udfs.portfolio.record import Cohorts
-from ratingdesk_udfs.portfolio.records import Records, signs_in_words
 from ratingdesk_udfs.portfolio.roles import in_percent
 from ratingdesk_udfs.remedies import set_to
 
@@ -17,7 +17,7 @@ _FAR_TOO_HIGH = 20
 _BY_CHANCE = 0.01
 
 
-def check_values(records: Records, cohorts: Cohorts) -> None:
+def check_values(records: RatingRows, cohorts: Cohorts) -> None:
     if cohorts.defaults.any():
         _check_grade_codes(records, cohorts)
     _check_score_codes(records, cohorts)
@@ -46,7 +46,7 @@ def _is_zero_out_of_line(grades: Floats, defaults: Floats, obligors: Floats) -> 
     )
 
 
-def _check_grade_codes(records: Records, cohorts: Cohorts) -> None:
+def _check_grade_codes(records: RatingRows, cohorts: Cohorts) -> None:
     graded = records.graded
     if not graded or not graded.is_numbered or records.rules.scale or cohorts.grade is None:
         return
@@ -66,14 +66,14 @@ def _check_grade_codes(records: Records, cohorts: Cohorts) -> None:
         records.ask(message, signs_in_words(grade))
 
 
-def _check_score_codes(records: Records, cohorts: Cohorts) -> None:
+def _check_score_codes(records: RatingRows, cohorts: Cohorts) -> None:
     if cohorts.score is None or "score" not in records.headings or records.is_settled("score"):
         return
     for score in map(int, _codes_among(cohorts.score)):
         records.ask(say("portfolio.score_like_code", score=score), signs_in_words(score))
 
 
-def _check_percent(records: Records, cohorts: Cohorts) -> None:
+def _check_percent(records: RatingRows, cohorts: Cohorts) -> None:
     """Ask about PDs that are far too high. In a safe book none is above 1 even in percent."""
     heading, pds = records.headings.get("pd"), cohorts.pd
     if heading is None or pds is None or records.table.unit(heading, fraction=True):

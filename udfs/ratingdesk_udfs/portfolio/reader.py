@@ -7,17 +7,17 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.periods import calendar_years, days_in_years
-from ratingdesk_udfs.portfolio.beside import read_master_scale
-from ratingdesk_udfs.portfolio.columns import read_records
+from ratingdesk_udfs.portfolio.columns import read_rating_rows
+from ratingdesk_udfs.portfolio.combinations import repeats
 from ratingdesk_udfs.portfolio.dated import from_dated_rows
 from ratingdesk_udfs.portfolio.flag_meaning import flags_are_status
 from ratingdesk_udfs.portfolio.flagged import from_flagged_rows
-from ratingdesk_udfs.portfolio.listed import listed_defaults
-from ratingdesk_udfs.portfolio.looks import repeats
+from ratingdesk_udfs.portfolio.heading_remarks import check_remarks
+from ratingdesk_udfs.portfolio.listed_defaults import listed_defaults
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import Portfolio
-from ratingdesk_udfs.portfolio.records import Records
-from ratingdesk_udfs.portfolio.remarks import check_remarks
 from ratingdesk_udfs.portfolio.rules import Layout, Rules
+from ratingdesk_udfs.portfolio.side_tables import read_master_scale
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.remedies import set_to
@@ -34,7 +34,9 @@ def read_portfolio(
     """The portfolio in `data`. With `as_history`, only its identifiers, dates and grades count."""
     master = read_master_scale(master_scale) if master_scale else None
     has_list = bool(defaults)
-    records = read_records(data, rules or Rules(), master, has_list=has_list, as_history=as_history)
+    records = read_rating_rows(
+        data, rules or Rules(), master, has_list=has_list, as_history=as_history
+    )
     records.listed = listed_defaults(records, defaults)
     check_remarks(records)
     if not ("id" in records and "year" in records):
@@ -61,7 +63,7 @@ def read_portfolio(
     return from_dated_rows(records)
 
 
-def _date_by_ratings(records: Records) -> None:
+def _date_by_ratings(records: RatingRows) -> None:
     """Beside the days of the ratings, a year may only repeat theirs, or be the year that they open."""
     rated, years = records["rating_date"], records["year"]
     known = ~np.isnan(rated + years)
@@ -73,7 +75,7 @@ def _date_by_ratings(records: Records) -> None:
         _date_the_years(records, years - 1)
 
 
-def _take_new_grades(records: Records) -> bool:
+def _take_new_grades(records: RatingRows) -> bool:
     """A log of rating actions gives the old grade too. It is a history of the new ones."""
     if "date" not in records or records.rules.layout is Layout.PAIRS or records.graded is None:
         return False
@@ -91,7 +93,7 @@ def _take_new_grades(records: Records) -> bool:
     return True
 
 
-def _flags_any_default(records: Records) -> bool:
+def _flags_any_default(records: RatingRows) -> bool:
     """Whether the flag marks the obligors that default at some time, in most of their rows."""
     assert records.listed is not None
     rows = np.isin(records["id"], records.listed.ids)
@@ -102,7 +104,7 @@ def _flags_any_default(records: Records) -> bool:
     return bool(is_covered and not records.rules.default_flag and years > 1.5 * obligors)
 
 
-def _take_flags_as_status(records: Records) -> None:
+def _take_flags_as_status(records: RatingRows) -> None:
     flagged = records.values.pop("defaults") == 1
     records.notes.append(say("portfolio.flag_is_status"))
     if (graded := records.graded) is None:
@@ -119,7 +121,7 @@ def _take_flags_as_status(records: Records) -> None:
     records.graded = graded
 
 
-def _years_start_with_their_grades(records: Records) -> bool:
+def _years_start_with_their_grades(records: RatingRows) -> bool:
     """With only years, the defaults tell which day a row is of: a defaulter's last row is in the
     year of its default if rows open their years, and in the year before if they close them."""
     if (
@@ -146,7 +148,7 @@ def _years_start_with_their_grades(records: Records) -> bool:
     return is_start
 
 
-def _date_the_years(records: Records, years: Floats) -> None:
+def _date_the_years(records: RatingRows, years: Floats) -> None:
     ends = days_in_years(
         np.nan_to_num(years).astype(np.int64), *(records.rules.year_end or CALENDAR)
     )

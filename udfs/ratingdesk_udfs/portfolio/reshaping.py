@@ -7,12 +7,12 @@ import numpy as np
 
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.looks import day_of, is_year
+from ratingdesk_udfs.portfolio.column_profile import day_of, is_year
 from ratingdesk_udfs.portfolio.roles import (
     column_for,
     give_role,
     role_of,
-    spare_headings,
+    unused_headings,
 )
 from ratingdesk_udfs.reading.dropping import is_total
 from ratingdesk_udfs.reading.ranges import Column
@@ -41,11 +41,11 @@ class Reshaped:
 
 def reshape(table: InputTable, headings: dict[str, str], scale: ScaleChoice) -> Reshaped | None:
     """The long form of the table, or None if it has that form already."""
-    spare = spare_headings(table, headings)
+    unused = unused_headings(table, headings)
     is_long = "defaults" in headings and bool(headings.keys() & {"grade", "pd", "score"})
     if is_long or "to_grade" in headings:
         return None
-    by_time = _across(spare, _YEARLY, are_times=True)
+    by_time = _across(unused, _YEARLY, are_times=True)
     if "grade" in headings:
         by_time = by_time if len(by_time.get("defaults", ())) > 1 else {}
     if by_time.keys() & {"grade", "defaults"} and not headings.keys() & {"year", "date"}:
@@ -61,10 +61,10 @@ def reshape(table: InputTable, headings: dict[str, str], scale: ScaleChoice) -> 
             )
         years_only = all(is_year(label) for each in by_time.values() for label in each)
         return _lengthened(table, headings, by_time, "year" if years_only else "date")
-    by_grade = _across(spare, _COUNTED, are_times=False)
+    by_grade = _across(unused, _COUNTED, are_times=False)
     if "grade" not in headings and "defaults" in by_grade and len(by_grade.get("obligors", ())) > 1:
         return _lengthened(table, headings, by_grade, "grade")
-    ends = {each: each for each in spare if is_rating(each, scale) and day_of(each) is None}
+    ends = {each: each for each in unused if is_rating(each, scale) and day_of(each) is None}
     if "grade" in headings and "id" not in headings and len(ends) > 2:
         kept = {role: heading for role, heading in headings.items() if role != "obligors"}
         return _lengthened(table, kept, {"obligors": ends}, "to_grade")

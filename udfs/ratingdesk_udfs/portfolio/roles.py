@@ -7,7 +7,8 @@ import numpy as np
 
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import listed, say, sentences
-from ratingdesk_udfs.portfolio.looks import Looks, repeats
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
+from ratingdesk_udfs.portfolio.combinations import repeats
 from ratingdesk_udfs.reading.labels import read_labels
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.table import InputTable
@@ -69,7 +70,10 @@ def find_headings(table: InputTable) -> dict[str, str]:
         headings.pop("defaults", None)
     stand_in("defaults", "default")
     for role, dated in (("from_grade", "date"), ("to_grade", "exit_date")):
-        if role in headings and Looks(table.dates(headings[role]).part(0, 10_000)).like_dates:
+        if (
+            role in headings
+            and ColumnProfile(table.dates(headings[role]).part(0, 10_000)).like_dates
+        ):
             stand_in(dated, role)  # `From` and `To` can also bound the days of a rating
             headings.pop(role, None)
     if "year" not in headings:
@@ -91,10 +95,10 @@ def find_headings(table: InputTable) -> dict[str, str]:
 def _part_of_year(table: InputTable) -> dict[str, str]:
     """A column of months or quarters beside the years, which together make a date."""
     for role, parts in PARTS_OF_YEAR.items():
-        for heading, looks in sampled_looks(table, table.candidates(Field(role))).items():
-            if all(1 <= part_number(cell) <= parts for cell in looks.values):
+        for heading, profile in sampled_profiles(table, table.candidates(Field(role))).items():
+            if all(1 <= part_number(cell) <= parts for cell in profile.values):
                 return {role: heading}
-            if looks.like_dates:
+            if profile.like_dates:
                 return {"date": heading}
     return {}
 
@@ -107,25 +111,27 @@ def part_number(cell: object) -> float:
 
 def _spans_time(table: InputTable, headings: dict[str, str]) -> bool:
     time = headings.get("date") or headings.get("year")
-    return "id" in headings and time is not None and len(Looks(table.dates(time)).values) > 1
+    return (
+        "id" in headings and time is not None and len(ColumnProfile(table.dates(time)).values) > 1
+    )
 
 
-def spare_headings(table: InputTable, headings: dict[str, str]) -> list[str]:
+def unused_headings(table: InputTable, headings: dict[str, str]) -> list[str]:
     used = set(headings.values())
     return [each for each in table.cells if each not in used and table.cells.is_filled(each)]
 
 
-def sampled_looks(table: InputTable, headings: list[str]) -> dict[str, Looks]:
+def sampled_profiles(table: InputTable, headings: list[str]) -> dict[str, ColumnProfile]:
     """How these columns look in rows from all over the table. One that cannot be read is skipped."""
     if len(table) > _SAMPLED_ROWS:
         table = table.take(np.sort(np.random.default_rng(0).integers(0, len(table), _SAMPLED_ROWS)))
-    looks = {}
+    profiles = {}
     for heading in headings:
         try:
-            looks[heading] = Looks(table.identifiers(heading))
+            profiles[heading] = ColumnProfile(table.identifiers(heading))
         except InputError:
             continue
-    return looks
+    return profiles
 
 
 def recognised(table: InputTable, headings: dict[str, str]) -> dict[str, str]:
@@ -135,8 +141,10 @@ def recognised(table: InputTable, headings: dict[str, str]) -> dict[str, str]:
     time = next((role for role in ("date", "year") if role in headings), None)
     if (time and (is_counts or "id" in headings)) or not headings.keys() & RANKINGS:
         return {}
-    spare = [each for each in spare_headings(table, headings) if role_of(each) is None]
-    looks = {h: each for h, each in sampled_looks(table, spare).items() if each.filled_share > 0.95}
+    unused = [each for each in unused_headings(table, headings) if role_of(each) is None]
+    profiles = {
+        h: each for h, each in sampled_profiles(table, unused).items() if each.filled_share > 0.95
+    }
 
     def codes(heading: str) -> np.ndarray:
         return table.identifiers(heading).distinct[1]
@@ -148,10 +156,10 @@ def recognised(table: InputTable, headings: dict[str, str]) -> dict[str, str]:
 
     series = [headings[role] for role in ("agency", "rating_type", "facility") if role in headings]
     times = {
-        h: "year" if each.like_years else "date" for h, each in looks.items() if each.like_dates
+        h: "year" if each.like_years else "date" for h, each in profiles.items() if each.like_dates
     }
-    labels = [h for h, each in looks.items() if each.like_labels and h not in times]
-    labels = [h for h in labels if len(looks[h].values) > 2 and not looks[h].like_grades]
+    labels = [h for h, each in profiles.items() if each.like_labels and h not in times]
+    labels = [h for h in labels if len(profiles[h].values) > 2 and not profiles[h].like_grades]
     if time:
         found = [{"id": h} for h in labels if completes([headings[time], *series], h)]
     elif is_counts or "id" in headings:
@@ -189,9 +197,9 @@ def in_percent(table: InputTable) -> Remedy:
 
 def lacking(table: InputTable, headings: dict[str, str], missing: list[str]) -> InputError:
     """The refusal of a table that lacks these columns, with what its other columns look like."""
-    looks = sampled_looks(table, spare_headings(table, headings))
+    profiles = sampled_profiles(table, unused_headings(table, headings))
     likely: dict[str | None, list[str]] = {}
-    for heading, each in looks.items():
+    for heading, each in profiles.items():
         likely.setdefault(each.likely_role, []).append(heading)
     if len(likely.get("grade", ())) == 2 and "grade" not in headings:
         first, second = likely.pop("grade")

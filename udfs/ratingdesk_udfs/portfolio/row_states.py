@@ -7,8 +7,8 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.looks import Looks
-from ratingdesk_udfs.portfolio.records import FEW_STATES, Records
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
+from ratingdesk_udfs.portfolio.rating_rows import FEW_STATES, RatingRows
 from ratingdesk_udfs.reading.flags import means_default
 from ratingdesk_udfs.reading.values import as_text, name_key
 from ratingdesk_udfs.remedies import set_to
@@ -28,35 +28,35 @@ _FLAG_AFFIXES = re.compile(r"^(?:is|has)|(?:flag|flg|ind|indicator|yn|여부)$")
 _ENOUGH = 3
 
 
-def _marked(heading: str, looks: Looks, words: re.Pattern[str]) -> Iterator[int]:
+def _marked(heading: str, profile: ColumnProfile, words: re.Pattern[str]) -> Iterator[int]:
     """The places among the column's values of these words, or of yes under such a heading."""
     key = name_key(heading)
-    is_flag = looks.like_flags and words.fullmatch(_FLAG_AFFIXES.sub("", key))
+    is_flag = profile.like_flags and words.fullmatch(_FLAG_AFFIXES.sub("", key))
     has_codes = words is _ENDED and _OF_ACTIONS.search(key)
-    for place, cell in enumerate(looks.values):
+    for place, cell in enumerate(profile.values):
         own = name_key(cell)
         is_word = words.fullmatch(own) or (has_codes and own in _WITHDRAWAL_CODES)
         if is_word or (is_flag and means_default(cell)):
             yield place
 
 
-def check_row_states(records: Records, *, is_dated: bool) -> None:
+def check_row_states(records: RatingRows, *, is_dated: bool) -> None:
     """Ask about void rows and, if ratings stand until a later record (`is_dated`), ended ones."""
     rows = records.judged_rows()
     may_end = is_dated and "exit_date" not in records and not records.is_settled("exit_date")
-    for heading, looks in records.spare_looks(rows, records.may_hold_states):
-        if len(looks.values) > FEW_STATES or (looks.like_grades and not looks.like_flags):
+    for heading, profile in records.unused_profiles(rows, records.may_hold_states):
+        if len(profile.values) > FEW_STATES or (profile.like_grades and not profile.like_flags):
             continue
-        if may_end and (places := list(_marked(heading, looks, _ENDED))):
+        if may_end and (places := list(_marked(heading, profile, _ENDED))):
             _check_ends(
-                records, heading, rows[np.isin(looks.codes, places)], looks.values[places[0]]
+                records, heading, rows[np.isin(profile.codes, places)], profile.values[places[0]]
             )
         is_filtered = name_key(heading) in name_key(records.rules.row_filter)
-        if not is_filtered and (places := list(_marked(heading, looks, _VOID))):
-            _check_void(records, heading, looks, places)
+        if not is_filtered and (places := list(_marked(heading, profile, _VOID))):
+            _check_void(records, heading, profile, places)
 
 
-def _check_ends(records: Records, heading: str, rows: Ints, word: object) -> None:
+def _check_ends(records: RatingRows, heading: str, rows: Ints, word: object) -> None:
     ids = records["id"]
     has_ended = records.defaults > 0
     if records.graded:
@@ -69,9 +69,11 @@ def _check_ends(records: Records, heading: str, rows: Ints, word: object) -> Non
         records.ask(message, heading)
 
 
-def _check_void(records: Records, heading: str, looks: Looks, places: list[int]) -> None:
-    if (count := int(np.isin(looks.codes, places).sum())) >= _ENOUGH:
-        words = ", ".join(as_text(looks.values[place]) for place in places)
+def _check_void(
+    records: RatingRows, heading: str, profile: ColumnProfile, places: list[int]
+) -> None:
+    if (count := int(np.isin(profile.codes, places).sum())) >= _ENOUGH:
+        words = ", ".join(as_text(profile.values[place]) for place in places)
         remedy = set_to("row_filter", f"{heading} <> {words}")
         message = say(
             "portfolio.void_rows", heading=heading, words=words, rows=count, remedy=remedy

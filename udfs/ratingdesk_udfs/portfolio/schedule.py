@@ -16,7 +16,7 @@ from ratingdesk_engine.migration.periods import (
     iso_date,
     months_later,
 )
-from ratingdesk_udfs.portfolio.records import Records
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.portfolio.year_ends import CALENDAR, year_end_text, yearly_snapshots
 from ratingdesk_udfs.remedies import set_to, setting
@@ -35,7 +35,7 @@ class Schedule:
     last_rated_day: int
 
 
-def schedule_of(records: Records, history: History, is_row: Bools) -> Schedule:
+def schedule_of(records: RatingRows, history: History, is_row: Bools) -> Schedule:
     rules = records.rules
     days = _snapshot_days(records, history)
     last_record = int(history.days[is_row].max(initial=history.days.min()))
@@ -82,7 +82,7 @@ def schedule_of(records: Records, history: History, is_row: Bools) -> Schedule:
     return Schedule(years[1:][is_whole], periods, days, last_day, last_rated)
 
 
-def _snapshot_days(records: Records, history: History) -> Ints | None:
+def _snapshot_days(records: RatingRows, history: History) -> Ints | None:
     layout = records.rules.layout
     if layout is Layout.EVENTS:
         return None
@@ -101,7 +101,7 @@ def _snapshot_days(records: Records, history: History) -> Ints | None:
     return None
 
 
-def _no_whole_year(records: Records, days: Ints | None, last_day: int) -> UndefinedError:
+def _no_whole_year(records: RatingRows, days: Ints | None, last_day: int) -> UndefinedError:
     rules = records.rules
     if rules.review_year is not None:
         case, blanks = "review_year", {"year": str(rules.review_year)}

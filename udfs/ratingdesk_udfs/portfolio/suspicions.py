@@ -10,12 +10,13 @@ from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import FOREVER
 from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_engine.migration.snapshots import affirmed_share
-from ratingdesk_udfs.portfolio.beside import is_about_default, read_optional_dates
-from ratingdesk_udfs.portfolio.looks import Looks, joint_codes, repeats
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
+from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows, signs_in_words, unless_refused
 from ratingdesk_udfs.portfolio.record import Cohorts, Leaving, Timeline
-from ratingdesk_udfs.portfolio.records import Records, signs_in_words, unless_refused
-from ratingdesk_udfs.portfolio.repeats import separators
+from ratingdesk_udfs.portfolio.repeated_rows import separators
 from ratingdesk_udfs.portfolio.roles import deny_role, give_role, role_of
+from ratingdesk_udfs.portfolio.side_tables import is_about_default, read_optional_dates
 from ratingdesk_udfs.reading.flags import is_default_word
 from ratingdesk_udfs.remedies import set_to, setting
 
@@ -28,7 +29,7 @@ _WEIGHT = re.compile(
 )
 
 
-def _refuse_unused(records: Records, role: str, heading: str) -> None:
+def _refuse_unused(records: RatingRows, role: str, heading: str) -> None:
     """Refuse an unused column that seems to have this role, unless the user has said which has."""
     if not records.is_settled(role):
         raise InputError(
@@ -42,18 +43,18 @@ def _refuse_unused(records: Records, role: str, heading: str) -> None:
         )
 
 
-def _ask_unused(records: Records, key: str, role: str, heading: str) -> None:
+def _ask_unused(records: RatingRows, key: str, role: str, heading: str) -> None:
     """Ask about an unused column that may have this role, unless the user has said which has."""
     if not records.is_settled(role):
         remedy = give_role(records.table, role, heading)
         records.ask(say(key, heading=heading, remedy=remedy), heading)
 
 
-def _keys(records: Records, rows: Ints, *roles: str) -> list[Ints]:
+def _keys(records: RatingRows, rows: Ints, *roles: str) -> list[Ints]:
     return [np.zeros(len(rows), np.int64), *(records[r][rows] for r in roles if r in records)]
 
 
-def _check_one_date_a_year(records: Records, rows: Ints, key: str) -> None:
+def _check_one_date_a_year(records: RatingRows, rows: Ints, key: str) -> None:
     if "date" not in records:
         return
     rows = rows[~np.isnan(records["date"][rows])]
@@ -63,15 +64,15 @@ def _check_one_date_a_year(records: Records, rows: Ints, key: str) -> None:
         records.ask(say(key, dates=len(sizes), setting=setting("row_filter")))
 
 
-def _check_undated(records: Records, rows: Ints) -> None:
+def _check_undated(records: RatingRows, rows: Ints) -> None:
     """Ask about a few years or dates in an unused column, where the rows have no time."""
-    for heading, looks in () if "year" in records else records.spare_looks(rows):
-        role, most = ("year", 15) if looks.like_years else ("date", max(len(rows) / 20, 5))
-        if looks.like_dates and looks.filled_share > 0.95 and 1 < len(looks.values) <= most:
+    for heading, profile in () if "year" in records else records.unused_profiles(rows):
+        role, most = ("year", 15) if profile.like_years else ("date", max(len(rows) / 20, 5))
+        if profile.like_dates and profile.filled_share > 0.95 and 1 < len(profile.values) <= most:
             _ask_unused(records, "portfolio.unused_dates", role, heading)
 
 
-def check_counts(records: Records) -> None:
+def check_counts(records: RatingRows) -> None:
     rows = records.judged_rows()
     _check_one_date_a_year(records, rows, "portfolio.several_dates.counts")
     _check_undated(records, rows)
@@ -79,29 +80,29 @@ def check_counts(records: Records) -> None:
     ranks = () if "grade" in records else ("pd", "score")
     groups = joint_codes(*_keys(records, rows, *roles, *ranks))
     if repeats(groups) >= max(len(rows) / 4, 2):
-        spare = () if "year" in records else records.spare_looks(rows)
-        dates = {heading for heading, looks in spare if looks.like_dates}
+        unused = () if "year" in records else records.unused_profiles(rows)
+        dates = {heading for heading, profile in unused if profile.like_dates}
         for heading, count in separators(records, rows, groups).items():
             if count <= len(rows) / 2 and heading not in dates:
                 _ask_unused(records, "portfolio.unused_segments", "segment", heading)
 
 
-def check_flagged_rows(records: Records) -> None:
+def check_flagged_rows(records: RatingRows) -> None:
     rows = records.judged_rows()
     if "id" not in records:
         _check_one_date_a_year(records, rows, "portfolio.several_dates.obligors")
     keys = _keys(records, rows, "year", "segment", "grade", "to_grade", "defaults")
     is_grouped = "id" not in records and "grade" in records and not repeats(*keys)
-    for heading, looks in records.spare_looks(rows, bool if is_grouped else _WEIGHT.search):
-        if is_grouped and looks.like_counts and role_of(heading) is None and len(rows) > 3:
+    for heading, profile in records.unused_profiles(rows, bool if is_grouped else _WEIGHT.search):
+        if is_grouped and profile.like_counts and role_of(heading) is None and len(rows) > 3:
             _refuse_unused(records, "obligors", heading)
-        elif _WEIGHT.search(heading) and looks.numbers is not None and len(looks.values) > 1:
+        elif _WEIGHT.search(heading) and profile.numbers is not None and len(profile.values) > 1:
             _ask_unused(records, "portfolio.unused_weights", "obligors", heading)
     _check_undated(records, rows)
     _check_grades_of_defaults(records, rows)
 
 
-def _check_grades_of_defaults(records: Records, rows: Ints) -> None:
+def _check_grades_of_defaults(records: RatingRows, rows: Ints) -> None:
     if records.graded is None or "to_grade" in records:
         return
     rates = records.graded.means(np.where(records.kept, records.defaults, np.nan))
@@ -118,35 +119,39 @@ def _check_grades_of_defaults(records: Records, rows: Ints) -> None:
         )
 
 
-def check_dated_rows(records: Records) -> None:
+def check_dated_rows(records: RatingRows) -> None:
     """Look among the unused columns for defaults, and for a second series of ratings."""
     rows = records.judged_rows()
     rows = rows[np.lexsort((records["date"][rows], records.obligors[rows]))]
     has_defaults = bool(records.listed or records.defaults.any())
-    for heading, looks in records.spare_looks(rows):
+    for heading, profile in records.unused_profiles(rows):
         is_named = is_about_default(heading) or bool(_BAD.search(heading))
-        if looks.like_dates and "exit_date" not in records and _ends_ratings(records, rows, looks):
+        if (
+            profile.like_dates
+            and "exit_date" not in records
+            and _ends_ratings(records, rows, profile)
+        ):
             _refuse_unused(records, "exit_date", heading)
-        elif not has_defaults and looks.holds_default_symbol:
+        elif not has_defaults and profile.holds_default_symbol:
             _refuse_unused(records, "to_grade", heading)
-        elif looks.like_dates and (is_named or looks.filled_share < 0.5) and not records.listed:
+        elif profile.like_dates and (is_named or profile.filled_share < 0.5) and not records.listed:
             if not has_defaults:
                 _refuse_unused(records, "default_date", heading)
-            elif _adds_defaults(records, rows, looks):
+            elif _adds_defaults(records, rows, profile):
                 _ask_unused(records, "portfolio.unused_default_dates", "default_date", heading)
-        elif not has_defaults and (is_named or _flags_a_few(records, rows, looks)):
+        elif not has_defaults and (is_named or _flags_a_few(records, rows, profile)):
             _refuse_unused(records, "default", heading)
         elif (
             records.graded
-            and 1 < len(looks.values) <= _FEW_SERIES
-            and _splits_series(records, rows, looks)
+            and 1 < len(profile.values) <= _FEW_SERIES
+            and _splits_series(records, rows, profile)
         ):
             _refuse_unused(records, "rating_type", heading)
 
 
-def _ends_ratings(records: Records, rows: Ints, looks: Looks) -> bool:
+def _ends_ratings(records: RatingRows, rows: Ints, profile: ColumnProfile) -> bool:
     """Whether the column nearly always has the day of the obligor's next record, or the day before."""
-    days = unless_refused(read_optional_dates, looks.column)
+    days = unless_refused(read_optional_dates, profile.column)
     goes_on = np.diff(records.obligors[rows]) == 0
     if days is None or goes_on.sum() < _ENOUGH:
         return False
@@ -154,29 +159,31 @@ def _ends_ratings(records: Records, rows: Ints, looks: Looks) -> bool:
     return bool(np.isin(gaps, (0, 1)).mean() > 0.9)
 
 
-def _adds_defaults(records: Records, rows: Ints, looks: Looks) -> bool:
+def _adds_defaults(records: RatingRows, rows: Ints, profile: ColumnProfile) -> bool:
     """Whether the column dates a few obligors, of which many have no default in their grades."""
-    dated = np.unique(records["id"][rows[looks.codes >= 0]])
+    dated = np.unique(records["id"][rows[profile.codes >= 0]])
     unseen = ~np.isin(dated, records["id"][records.defaults > 0])
     return bool(0.1 < unseen.mean() < 0.9)
 
 
-def _flags_a_few(records: Records, rows: Ints, looks: Looks) -> bool:
+def _flags_a_few(records: RatingRows, rows: Ints, profile: ColumnProfile) -> bool:
     """Whether the column has a word for default, or a rare value that the grade does not explain."""
-    if len(looks.values) <= _FEW_SERIES and any(is_default_word(cell) for cell in looks.values):
+    if len(profile.values) <= _FEW_SERIES and any(is_default_word(cell) for cell in profile.values):
         return True
-    if not (looks.like_flags or (looks.numbers is None and len(looks.values) == 2)):
+    if not (profile.like_flags or (profile.numbers is None and len(profile.values) == 2)):
         return False
-    shares = np.bincount(looks.codes + 1) / len(rows)
+    shares = np.bincount(profile.codes + 1) / len(rows)
     grades = _keys(records, rows, "grade")
-    follows_grade = "grade" in records and repeats(*grades, looks.codes) == repeats(*grades)
-    is_fixed = repeats(records["id"][rows], looks.codes) == repeats(records["id"][rows])
+    follows_grade = "grade" in records and repeats(*grades, profile.codes) == repeats(*grades)
+    is_fixed = repeats(records["id"][rows], profile.codes) == repeats(records["id"][rows])
     return (
-        shares[shares > 0].min() < 0.25 and not follows_grade and (looks.like_flags or not is_fixed)
+        shares[shares > 0].min() < 0.25
+        and not follows_grade
+        and (profile.like_flags or not is_fixed)
     )
 
 
-def _splits_series(records: Records, rows: Ints, looks: Looks) -> bool:
+def _splits_series(records: RatingRows, rows: Ints, profile: ColumnProfile) -> bool:
     """Whether ratings change far less within each of the column's values than across them."""
     obligors, grades = records.obligors[rows], records["grade"][rows]
 
@@ -185,24 +192,26 @@ def _splits_series(records: Records, rows: Ints, looks: Looks) -> bool:
         return int(same.sum()), int(np.count_nonzero(same & (np.diff(grades[order]) != 0)))
 
     pairs, merged = changes(obligors, np.arange(len(rows)))
-    split = joint_codes(obligors, looks.codes)
+    split = joint_codes(obligors, profile.codes)
     own_pairs, own = changes(split, np.argsort(split, kind="stable"))
-    switches = np.count_nonzero((np.diff(obligors) == 0) & (np.diff(looks.codes) != 0))
+    switches = np.count_nonzero((np.diff(obligors) == 0) & (np.diff(profile.codes) != 0))
     if min(merged, own_pairs) < _ENOUGH or switches < 0.3 * pairs:
         return False
-    if repeats(grades, looks.codes) == repeats(grades):  # another spelling of the grade, or a class
+    if repeats(grades, profile.codes) == repeats(
+        grades
+    ):  # another spelling of the grade, or a class
         return (
             merged > 0.8 * pairs
             and switches == merged
-            and looks.numbers is None
-            and len(looks.values) < 4
+            and profile.numbers is None
+            and len(profile.values) < 4
             and own == 0
         )
     return own / own_pairs < 0.6 * merged / pairs
 
 
 def check_timeline(
-    records: Records, timeline: Timeline, cohorts: Cohorts, rejoined: Ints, *, is_rolled_up: bool
+    records: RatingRows, timeline: Timeline, cohorts: Cohorts, rejoined: Ints, *, is_rolled_up: bool
 ) -> None:
     """Ask about missing or cured defaults, facilities, and obligors that vanish or linger.
 
@@ -235,7 +244,7 @@ def check_timeline(
         _check_renewals(records, timeline)
 
 
-def _check_renewals(records: Records, timeline: Timeline) -> None:
+def _check_renewals(records: RatingRows, timeline: Timeline) -> None:
     """Where ratings are renewed as a rule, ask about long overdue ones, whose firms may be gone."""
     history = timeline.history
     if affirmed_share(history) < 0.2:
@@ -256,7 +265,7 @@ def _check_renewals(records: Records, timeline: Timeline) -> None:
         )
 
 
-def _check_missing_defaults(records: Records, timeline: Timeline) -> None:
+def _check_missing_defaults(records: RatingRows, timeline: Timeline) -> None:
     if records.listed:
         return
     history, graded = timeline.history, records.graded
@@ -269,7 +278,7 @@ def _check_missing_defaults(records: Records, timeline: Timeline) -> None:
         records.ask(say("portfolio.no_default_found", setting=setting("default_values")))
 
 
-def _check_departures(records: Records, timeline: Timeline, cohorts: Cohorts) -> None:
+def _check_departures(records: RatingRows, timeline: Timeline, cohorts: Cohorts) -> None:
     assert cohorts.leaving is not None
     gone = np.bincount(cohorts.period, cohorts.leaving == Leaving.MISSING)
     shares = gone / np.bincount(cohorts.period)
@@ -280,12 +289,12 @@ def _check_departures(records: Records, timeline: Timeline, cohorts: Cohorts) ->
         _ask_snapshot(records, timeline.periods.ends[period], shares[period])
 
 
-def check_emptied_years(records: Records, ends: Ints, gone: Ints) -> None:
+def check_emptied_years(records: RatingRows, ends: Ints, gone: Ints) -> None:
     """Ask about each year that is not tested since all its obligors leave, whom `gone` counts."""
     for day in ends[gone >= _ENOUGH]:
         _ask_snapshot(records, day, 1.0)
 
 
-def _ask_snapshot(records: Records, day: int, share: float) -> None:
+def _ask_snapshot(records: RatingRows, day: int, share: float) -> None:
     date = iso_date(day)
     records.ask(say("portfolio.incomplete_snapshot", date=date, share=share), date)

@@ -3,8 +3,8 @@
 import re
 
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.beside import MASTER_SCALE
-from ratingdesk_udfs.portfolio.records import Records
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
+from ratingdesk_udfs.portfolio.side_tables import MASTER_SCALE
 from ratingdesk_udfs.reading.units import without_remark
 
 _SPAN = re.compile(
@@ -38,7 +38,7 @@ def _remark(heading: str) -> str:
     return heading.removeprefix(without_remark(heading)).casefold()
 
 
-def _ask(records: Records, key: str, heading: str, *roles: str) -> None:
+def _ask(records: RatingRows, key: str, heading: str, *roles: str) -> None:
     if not records.is_settled(*roles):
         records.ask(say(key, heading=heading), heading)
 
@@ -48,7 +48,7 @@ def _is_no_yearly_forecast(heading: str) -> bool:
     return _other_horizon(text) or bool(_OBSERVED.search(text) or _BOUND.search(text))
 
 
-def check_remarks(records: Records) -> None:
+def check_remarks(records: RatingRows) -> None:
     """Ask about PDs, defaults and counts that are headed like `PD (3 years)` or `Defaults (EUR m)`."""
     headings, master = records.headings, records.master
     if _is_no_yearly_forecast(headings.get("pd", "")):
@@ -77,7 +77,7 @@ def _is_no_count(remark: str) -> bool:
     return _other_horizon(remark) or bool(re.search(r"[$€£¥₩]|(?<!\d)000|\(m\)", remark))
 
 
-def check_grade_remark(records: Records) -> None:
+def check_grade_remark(records: RatingRows) -> None:
     """Ask about a grade that is headed as of the year's end. Beside an outcome it must open it."""
     heading = records.headings.get("grade", "")
     remark = _remark(heading)

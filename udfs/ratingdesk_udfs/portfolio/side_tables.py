@@ -9,15 +9,15 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile, is_missing
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, means_by_grade
-from ratingdesk_udfs.portfolio.looks import Looks, is_missing
 from ratingdesk_udfs.portfolio.record import ColumnUse
 from ratingdesk_udfs.portfolio.roles import (
     RANKINGS,
     find_headings,
     lacking,
-    sampled_looks,
-    spare_headings,
+    sampled_profiles,
+    unused_headings,
 )
 from ratingdesk_udfs.reading.dates import read_dates
 from ratingdesk_udfs.reading.flags import read_default_flags, value_key
@@ -48,8 +48,8 @@ def is_about_default(text: str) -> bool:
     return any(word in name_key(text) for word in _DEFAULT_WORDS)
 
 
-def _by_cells(table: InputTable, headings: dict[str, str]) -> dict[str, Looks]:
-    return sampled_looks(table, spare_headings(table, headings))
+def _unused_profiles(table: InputTable, headings: dict[str, str]) -> dict[str, ColumnProfile]:
+    return sampled_profiles(table, unused_headings(table, headings))
 
 
 def _list_headings(table: InputTable, ids: tuple[str, ...] = ()) -> dict[str, str]:
@@ -58,17 +58,17 @@ def _list_headings(table: InputTable, ids: tuple[str, ...] = ()) -> dict[str, st
     found = find_headings(table)
     headings = {role: each for role, each in found.items() if role in ("id", "defaults")}
     dates = [found[role] for role in ("default_date", "date", "year") if role in found]
-    looks = _by_cells(table, {"date": dates[0]} if dates else {})
+    profiles = _unused_profiles(table, {"date": dates[0]} if dates else {})
     if not dates:
-        dates = [heading for heading, each in looks.items() if each.like_dates]
+        dates = [heading for heading, each in profiles.items() if each.like_dates]
         dates = dates if len(dates) < 2 else list(filter(is_about_default, dates))
     if dates:
         headings["default_date"] = dates[0]
     known = set(map(value_key, ids))
-    matches = {h: sum(value_key(cell) in known for cell in e.values) for h, e in looks.items()}
+    matches = {h: sum(value_key(cell) in known for cell in e.values) for h, e in profiles.items()}
     if "id" not in table.chosen and not matches.get(headings.get("id", "")):
         best = max(matches, key=matches.__getitem__, default=None)
-        if best and 2 * matches[best] >= len(looks[best].values):
+        if best and 2 * matches[best] >= len(profiles[best].values):
             headings["id"] = best
     return headings
 
@@ -76,11 +76,11 @@ def _list_headings(table: InputTable, ids: tuple[str, ...] = ()) -> dict[str, st
 def _scale_headings(table: InputTable) -> dict[str, str]:
     found = find_headings(table)
     headings = {role: h for role, h in found.items() if role in ("grade", "pd", "segment", "year")}
-    looks = _by_cells(table, headings)
-    pds = [heading for heading, each in looks.items() if each.like_pds]
+    profiles = _unused_profiles(table, headings)
+    pds = [heading for heading, each in profiles.items() if each.like_pds]
     if len(pds) == 1:
         headings.setdefault("pd", pds[0])
-    labels = [h for h, each in looks.items() if each.like_labels and not each.like_dates]
+    labels = [h for h, each in profiles.items() if each.like_labels and not each.like_dates]
     if labels:
         headings.setdefault("grade", labels[0])
     return headings
@@ -101,9 +101,11 @@ def kind_of_table(table: InputTable, ids: tuple[str, ...] = ()) -> str | None:
             return None
         dates = headings.get("default_date")
         is_named = is_about_default(f"{table.cells.sheet.name} {dates} {found.get('defaults')}")
-        if found.keys() & RANKINGS or any(e.like_grades for e in _by_cells(table, found).values()):
+        if found.keys() & RANKINGS or any(
+            e.like_grades for e in _unused_profiles(table, found).values()
+        ):
             # A list may give the last grade, but ratings with a default date leave most blank.
-            is_full = dates is None or Looks(table.dates(dates)).filled_share > 0.9
+            is_full = dates is None or ColumnProfile(table.dates(dates)).filled_share > 0.9
             return DEFAULTS if is_named and is_full else None
         if is_named or dates is None:
             return DEFAULTS if is_named else None

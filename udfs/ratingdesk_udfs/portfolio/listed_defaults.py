@@ -7,14 +7,14 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
-from ratingdesk_udfs.portfolio.beside import DefaultList, read_default_list
-from ratingdesk_udfs.portfolio.looks import joint_codes
-from ratingdesk_udfs.portfolio.records import Records
+from ratingdesk_udfs.portfolio.combinations import joint_codes
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
+from ratingdesk_udfs.portfolio.side_tables import DefaultList, read_default_list
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.reading.table import InputTable
 
 
-def listed_defaults(records: Records, table: InputTable | None) -> DefaultList | None:
+def listed_defaults(records: RatingRows, table: InputTable | None) -> DefaultList | None:
     """The defaults of the list and of the column. Without identifiers each row is an obligor."""
     found = read_default_list(table, records.names["id"]) if table else None
     if "default_date" not in records:
@@ -29,11 +29,11 @@ def listed_defaults(records: Records, table: InputTable | None) -> DefaultList |
     )
 
 
-def _ids(records: Records) -> Ints:
+def _ids(records: RatingRows) -> Ints:
     return records["id"] if "id" in records else np.arange(len(records))
 
 
-def entered(records: Records, *, needs_dates: bool) -> tuple[Ints, Floats]:
+def entered(records: RatingRows, *, needs_dates: bool) -> tuple[Ints, Floats]:
     """Enter the listed defaults in the account, and give the obligors and days of those of use."""
     assert records.listed is not None
     ids, days = records.listed.ids, records.listed.days
@@ -48,7 +48,7 @@ def entered(records: Records, *, needs_dates: bool) -> tuple[Ints, Floats]:
     return ids[~(unknown | undated)], days[~(unknown | undated)]
 
 
-def flag_listed_defaults(records: Records, starts: Any, ends: Any) -> None:
+def flag_listed_defaults(records: RatingRows, starts: Any, ends: Any) -> None:
     """Flag each row in use in whose year a listed default falls. A NaN bounds nothing."""
     import pandas as pd
 

@@ -61,7 +61,9 @@ def is_year(cell: Any) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Looks:
+class ColumnProfile:
+    """A column's different values, and what kind of thing they are."""
+
     column: Column
 
     @cached_property
@@ -99,7 +101,7 @@ class Looks:
 
     @cached_property
     def like_dates(self) -> bool:
-        """Years count too. A few cells may be placeholders."""
+        """Dates or years, but for a few placeholders."""
         return self._all(lambda cell: day_of(cell) is not None, 0.9 if self.numbers is None else 1)
 
     @property
@@ -153,19 +155,3 @@ class Looks:
         if role := next((role for role, passes in tests.items() if passes), None):
             return role
         return "id" if self.numbers is None and len(self.values) > _MOST_GRADES else None
-
-
-def joint_codes(*columns: Any) -> Ints:
-    """One number from 0 for each combination of the columns' values, in order of appearance."""
-    import pandas as pd
-
-    joint = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        codes, values = pd.factorize(column, use_na_sentinel=False)
-        joint = pd.factorize(joint * len(values) + codes)[0].astype(np.int64, copy=False)
-    return joint
-
-
-def repeats(*columns: Any) -> int:
-    """How many rows repeat an earlier row in all of these columns."""
-    return len(columns[0]) - 1 - int(joint_codes(*columns).max(initial=-1))

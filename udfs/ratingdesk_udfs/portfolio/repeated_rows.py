@@ -7,8 +7,8 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say, sentences
-from ratingdesk_udfs.portfolio.looks import joint_codes, repeats
-from ratingdesk_udfs.portfolio.records import Records
+from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.roles import give_role, lacking
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.remedies import set_to
@@ -17,7 +17,7 @@ _FEW_VALUES = 12
 _MANY_REPEATS = 0.05
 
 
-def repeated(records: Records, time: Any) -> tuple[Ints, Ints]:
+def repeated(records: RatingRows, time: Any) -> tuple[Ints, Ints]:
     """The rows in use that share their obligor and time with another, and a code for each group."""
     import pandas as pd
 
@@ -29,20 +29,20 @@ def repeated(records: Records, time: Any) -> tuple[Ints, Ints]:
     return rows[shared], joint_codes(keys[shared])
 
 
-def separators(records: Records, rows: Ints, groups: Ints) -> dict[str, int]:
+def separators(records: RatingRows, rows: Ints, groups: Ints) -> dict[str, int]:
     """The unused columns that tell nearly all rows of each group apart, with their numbers of values."""
     judged = groups < 50_000
     rows, groups = rows[judged], groups[judged]
-    looks = dict(records.spare_looks(rows))
+    profiles = dict(records.unused_profiles(rows))
     found = {
         heading: len(each.values)
-        for heading, each in looks.items()
+        for heading, each in profiles.items()
         if each.like_labels and repeats(groups, each.codes) <= 0.1 * repeats(groups)
     }
     return dict(sorted(found.items(), key=lambda pair: pair[1]))
 
 
-def are_facilities(records: Records, rows: Ints, groups: Ints) -> bool:
+def are_facilities(records: RatingRows, rows: Ints, groups: Ints) -> bool:
     """Whether repeated rows are an obligor's facilities: so headed, so set, or each with an amount."""
     if "facility" in records or records.rules.layout is Layout.FACILITIES:
         return bool(rows.size)
@@ -58,12 +58,12 @@ def are_facilities(records: Records, rows: Ints, groups: Ints) -> bool:
     return not repeats(groups) > repeats(groups, *_verdicts(records, rows))
 
 
-def _verdicts(records: Records, rows: Ints) -> list[Any]:
+def _verdicts(records: RatingRows, rows: Ints) -> list[Any]:
     roles = ("grade", "to_grade", "defaults", "pd", "score", "segment", "parent")
     return [records[role][rows] for role in roles if role in records]
 
 
-def roll_up(records: Records, rows: Ints, groups: Ints) -> None:
+def roll_up(records: RatingRows, rows: Ints, groups: Ints) -> None:
     """Keep each group's worst facility, with the sum of the exposures and any default."""
     ranks = [
         np.nan_to_num(records[r][rows], nan=-np.inf) for r in ("exposure", "pd") if r in records
@@ -100,13 +100,13 @@ def _combined(values: Any, rows: Ints, groups: Ints, worst: Ints, how: str) -> A
     return values
 
 
-def contradictions(records: Records, rows: Ints, groups: Ints) -> Bools:
+def contradictions(records: RatingRows, rows: Ints, groups: Ints) -> Bools:
     """Which of the rows say something else than the first of their group."""
     verdicts = joint_codes(groups, *_verdicts(records, rows))
     return verdicts != verdicts[np.unique(groups, return_index=True)[1]][groups]
 
 
-def what_tells_apart(records: Records, rows: Ints, groups: Ints) -> str | None:
+def what_tells_apart(records: RatingRows, rows: Ints, groups: Ints) -> str | None:
     """The advice on an unused column that tells the rows of each group apart, if there is one."""
     for heading, count in separators(records, rows, groups).items():
         return say(
@@ -119,7 +119,7 @@ def what_tells_apart(records: Records, rows: Ints, groups: Ints) -> str | None:
     return None
 
 
-def settle_yearly_repeats(records: Records) -> bool:
+def settle_yearly_repeats(records: RatingRows) -> bool:
     """Leave one row for each obligor and year. Returns whether the rows were facilities."""
     rows, groups = repeated(records, records.values.get("year", np.zeros(len(records))))
     if are_facilities(records, rows, groups):
@@ -152,7 +152,7 @@ def settle_yearly_repeats(records: Records) -> bool:
     return False
 
 
-def settle_daily_repeats(records: Records) -> bool:
+def settle_daily_repeats(records: RatingRows) -> bool:
     """Roll up facilities, and ask about frequent conflicts. Rare ones are corrections, and stay."""
     rows, groups = repeated(records, records["date"])
     if are_facilities(records, rows, groups):
@@ -174,7 +174,7 @@ def settle_daily_repeats(records: Records) -> bool:
     return False
 
 
-def _runs_newest_first(records: Records) -> bool:
+def _runs_newest_first(records: RatingRows) -> bool:
     rows = records.judged_rows()
     rows = rows[np.argsort(records.obligors[rows], kind="stable")]
     steps = np.diff(records["date"][rows])[np.diff(records.obligors[rows]) == 0]

@@ -11,13 +11,14 @@ from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import Message, say
 from ratingdesk_udfs.plan.questions import Asked, ask
-from ratingdesk_udfs.portfolio.beside import DefaultList, MasterScale
+from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
+from ratingdesk_udfs.portfolio.combinations import joint_codes
 from ratingdesk_udfs.portfolio.grading import Graded
-from ratingdesk_udfs.portfolio.looks import Looks, joint_codes
 from ratingdesk_udfs.portfolio.record import UNKNOWN, Step
 from ratingdesk_udfs.portfolio.reshaping import Reshaped
-from ratingdesk_udfs.portfolio.roles import spare_headings
+from ratingdesk_udfs.portfolio.roles import unused_headings
 from ratingdesk_udfs.portfolio.rules import Rules
+from ratingdesk_udfs.portfolio.side_tables import DefaultList, MasterScale
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 
@@ -30,7 +31,7 @@ _JUDGED_ROWS, _FIRST_ROWS = 300_000, 1_000
 
 
 @dataclass(eq=False)
-class Records:
+class RatingRows:
     """Every row of the table. Each step that drops or merges rows is entered in `steps`."""
 
     table: InputTable
@@ -163,12 +164,12 @@ class Records:
             return rows
         return rows[self["id"][rows] % every == 0] if "id" in self else rows[:_JUDGED_ROWS]
 
-    def spare_looks(
+    def unused_profiles(
         self, rows: Ints, wanted: Callable[[str], object] = bool
-    ) -> Iterator[tuple[str, Looks]]:
+    ) -> Iterator[tuple[str, ColumnProfile]]:
         """The heading of each unused column that is `wanted`, and how it looks in these rows.
 
-        They come one at a time, since the looks of a wide table together take much memory.
+        They come one at a time, since the profiles of a wide table together take much memory.
         """
         used = (
             [h for each in self.reshaped.across.values() for h in each.values()]
@@ -176,10 +177,10 @@ class Records:
             else []
         )
         table = self.table.take(rows % len(self.table))
-        for heading in filter(wanted, spare_headings(self.table, self.headings)):
+        for heading in filter(wanted, unused_headings(self.table, self.headings)):
             column = None if heading in used else unless_refused(table.identifiers, heading)
-            if column and (looks := Looks(column)).values:
-                yield heading, looks
+            if column and (profile := ColumnProfile(column)).values:
+                yield heading, profile
 
     def may_hold_states(self, heading: str) -> bool:
         """False for a column whose first rows show already that it has many different values."""
