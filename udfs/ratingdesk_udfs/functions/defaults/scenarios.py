@@ -30,8 +30,8 @@ from ratingdesk_udfs.functions.validation.inputs import Rho
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
 from ratingdesk_udfs.kinds.scalars import Choice
-from ratingdesk_udfs.portfolio.beside import read_master_scale
 from ratingdesk_udfs.portfolio.roles import FIELDS
+from ratingdesk_udfs.portfolio.side_tables import read_master_scale
 from ratingdesk_udfs.reading.finding import table_from_grid
 from ratingdesk_udfs.reading.ranges import Column, Grid
 from ratingdesk_udfs.reading.scales import listed_scale
