@@ -9,7 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed, say
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_udfs.functions.structural.columns import (
     as_typed,
     fraction_unit,
@@ -52,7 +52,7 @@ from ratingdesk_udfs.reading.units import (
 )
 from ratingdesk_udfs.reading.values import as_text, is_blank, is_gap_word, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.remedies import Remedy, use_column, use_unit
+from ratingdesk_udfs.remedies import Host, host, use_column, use_unit
 
 _FRACTIONS = ("rates", "cds")
 _MONEY = ("equity", "prices", *BALANCES)
@@ -314,7 +314,7 @@ def _single_column(
                 table=table.name,
                 quantity=quantity,
                 heading=heading,
-                remedy=_as_values(table, heading),
+                remedy=use_column(f"{table.option_prefix}value", heading),
             )
         )
     return heading
@@ -354,13 +354,15 @@ def _by_heading(
             if kind and kind != "other_prices" and is_by_quantity:
                 if kind in found:
                     raise InputError(
-                        say(
-                            "spread_functions.two_value_columns",
-                            table=table.name,
-                            first=found[kind][owner],
-                            second=heading,
-                            quantity=kind,
-                            remedy=_as_values(table, heading),
+                        sentences(
+                            say(
+                                "spread_functions.two_value_columns",
+                                table=table.name,
+                                first=found[kind][owner],
+                                second=heading,
+                                quantity=kind,
+                            ),
+                            _how_to_choose(table, heading),
                         )
                     )
                 found[kind] = {owner: heading}
@@ -371,22 +373,22 @@ def _by_heading(
     own = [Field(quantity), *map(Field, _ALSO_HEADED.get(quantity, ()))]
     named = [h for h in headings if any(each.is_headed(split_tenor(h)[0]) for each in own)]
     if len(named) != 1:
-        likely = (named or headings)[0]
-        raise InputError(
-            say(
-                "spread_functions.value_column_unclear",
-                table=table.name,
-                quantity=quantity,
-                headings=listed(headings, 8),
-                heading=likely,
-                remedy=_as_values(table, likely),
-            )
+        unclear = say(
+            "spread_functions.value_column_unclear",
+            table=table.name,
+            quantity=quantity,
+            headings=listed(headings, 8),
         )
+        raise InputError(sentences(unclear, _how_to_choose(table, (named or headings)[0])))
     return {quantity: {owner: named[0]}}
 
 
-def _as_values(table: InputTable, heading: str) -> Remedy:
-    return use_column(f"{table.option_prefix}value", heading)
+def _how_to_choose(table: InputTable, heading: str) -> str:
+    """How to name this column as the one of values, for a user who has options to do it with."""
+    if host.get() is Host.WORKBOOK:
+        return ""  # headed Value, it would lose to a rival that keeps the quantity's own heading
+    remedy = use_column(f"{table.option_prefix}value", heading)
+    return say("spread_functions.choose_value_column", heading=heading, remedy=remedy)
 
 
 def _firm_of(table: InputTable, heading: str, quantity: str) -> str:
