@@ -11,6 +11,7 @@ from ratingdesk_engine.errors import InputError, UndefinedError
 from ratingdesk_engine.structural.bonds import schedule, value_bond
 from ratingdesk_engine.structural.parameters import Firm, Terms
 from ratingdesk_engine.structural.pricing import Model, default_probability, value, zero_price
+from support.messages import says
 
 FIRM = Firm(0.7, 0.25, 0.04, payout=0.02, rho=0.3, target_leverage=0.6)
 
@@ -70,8 +71,9 @@ def test_vasicek_closed_form(kappa, maturity):
 def test_vasicek_without_reversion():
     found = zero_price(0.03, 10, Terms(kappa_r=0, sigma_r=0.01))
     assert found == pytest.approx(np.exp(-0.3 + 0.01**2 * 1000 / 6), rel=1e-13)
-    with pytest.raises(InputError, match="explodes"):
+    with pytest.raises(InputError) as refused:
         zero_price(0.03, 100, Terms(kappa_r=0, sigma_r=0.2))
+    assert says(refused.value, "structural.riskless_price_explodes")
 
 
 @pytest.mark.parametrize(
@@ -101,5 +103,6 @@ def test_cdg_without_reversion_is_ls():
 
 
 def test_a_worthless_bond_has_no_yield():
-    with pytest.raises(UndefinedError, match="worthless"):
+    with pytest.raises(UndefinedError) as refused:
         value(Model.MERTON, Firm(4.0, 0.01, 0.0), 1, Terms(recovery=0))
+    assert says(refused.value, "structural.worthless_bond")

@@ -16,6 +16,7 @@ from ratingdesk_engine.structural.leverage import fit_reversion, measure_leverag
 from ratingdesk_engine.structural.series import Series
 from ratingdesk_engine.structural.study import rank_correlation
 from ratingdesk_engine.structural.vasicek import fit_vasicek
+from support.messages import says
 
 
 def day(text):
@@ -107,19 +108,26 @@ def test_a_halt_and_zeros_are_reported_and_leave_the_volatility(method):
         for series in (equity, Series(equity.dates, values))
     )
     assert halted.assets.vol == pytest.approx(clean.assets.vol, rel=0.05)
-    assert "unchanged value (59), days with a value of 0 (3)" in halted.remarks[0]
-    assert "60 weekdays" in halted.remarks[1]
+    assert says(halted.remarks[0], "structural.left_out.unchanged", days=59)
+    assert says(halted.remarks[0], "structural.left_out.no_value", days=3)
+    assert says(halted.remarks[1], "structural.trading_halt", weekdays=60)
 
 
 @pytest.mark.parametrize(
-    ("filler", "words"), [(0.0, "delisting"), (np.nan, "delisting"), (None, "frozen")]
+    ("filler", "key"),
+    [
+        (0.0, "structural.equity_falls_to_zero"),
+        (np.nan, "structural.equity_ends"),
+        (None, "structural.share_frozen"),
+    ],
 )
-def test_a_firm_that_no_longer_trades_is_refused(filler, words):
+def test_a_firm_that_no_longer_trades_is_refused(filler, key):
     equity, debt, *_ = simulated_firm(0.5, 0.25)
     values = equity.values.copy()
     values[200:] = values[199] if filler is None else filler
-    with pytest.raises(UndefinedError, match=words):
+    with pytest.raises(UndefinedError) as refused:
         fit_assets(Series.of(equity.dates, values), debt, 0.03, None, END, FitOptions())
+    assert says(refused.value, key)
 
 
 def test_target_leverage_is_the_geometric_mean_of_seven_year_ends():
@@ -180,8 +188,9 @@ def test_regression_agrees_with_statsmodels():
     assert ours.standard_errors == pytest.approx(theirs.bse)
     assert ours.p_values == pytest.approx(theirs.pvalues)
     assert ours.adjusted_r_squared == pytest.approx(theirs.rsquared_adj)
-    with pytest.raises(UndefinedError, match="follows from the others"):
+    with pytest.raises(UndefinedError) as refused:
         regress(data[0], [data[1], 2 * data[1]])
+    assert says(refused.value, "structural.collinear_regressors")
 
 
 def test_rank_correlation_with_ties_agrees_with_scipy():

@@ -23,6 +23,7 @@ from ratingdesk_engine.structural.pricing import (
     settled_pds,
     value,
 )
+from support.messages import says
 
 BANK = Firm(0.95, 0.03, 0.03, payout=0.02, rho=-0.2, target_leverage=0.93, asset_drift=0.04)
 MOVING_RATE = Terms(kappa_r=0.2, theta=0.045, sigma_r=0.01)
@@ -261,8 +262,9 @@ def test_equal_and_zero_speeds_are_no_special_case():
 @pytest.mark.slow
 def test_it_refuses_where_it_cannot_be_accurate():
     firm = Firm(0.99, 0.04, -0.007, rho=-1)
-    with pytest.raises(NoSolutionError, match="cannot reach its accuracy"):
+    with pytest.raises(NoSolutionError) as refused:
         default_probability(Model.LS, firm, 30, Terms(theta=0.048, sigma_r=0.01))
+    assert says(refused.value, "structural.pd_unsettled")
 
 
 @pytest.mark.parametrize("size", [1, 3, 4, 5, 8, 37])

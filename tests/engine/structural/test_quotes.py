@@ -12,6 +12,7 @@ from ratingdesk_engine.structural.parameters import Firm, Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model, default_probability
 from ratingdesk_engine.structural.riskless import RisklessCurve
 from ratingdesk_engine.structural.watch import WatchRule
+from support.messages import says
 
 FIRM = Firm(0.6, 0.25, 0.04, payout=0.01, rho=-0.2, target_leverage=0.55, asset_drift=0.07)
 TERMS = Terms(recovery=0.4, kappa_r=0.2, theta=0.045, sigma_r=0.01)
@@ -83,15 +84,21 @@ def test_any_attainable_spread_is_found():
 
 
 @pytest.mark.parametrize("solve", [implied_asset_vol, implied_leverage])
-@pytest.mark.parametrize(("quote", "words"), [(0.9, "run from 0.0 to 3,"), (0.0, "too small")])
-def test_a_spread_that_no_parameter_gives_has_no_solution(solve, quote, words):
-    with pytest.raises(NoSolutionError, match=words):
+@pytest.mark.parametrize("quote", [0.9, 0.0])
+def test_a_spread_that_no_parameter_gives_has_no_solution(solve, quote):
+    with pytest.raises(NoSolutionError) as refused:
         solve(Model.LS, quote, Firm(0.6, 0.25, 0.05), 3, Terms(), "bond")
+    case = "quote_out_of_reach" if quote else "quote_too_small"
+    assert says(refused.value, f"structural.{case}.{solve.__name__.removeprefix('implied_')}")
+    if quote:
+        reach = refused.value.message.blanks
+        assert reach["lowest"] < 0.05 and 3000 <= reach["highest"] < 4000
 
 
 def test_a_firm_in_default_implies_nothing():
-    with pytest.raises(UndefinedError, match="already in default"):
+    with pytest.raises(UndefinedError) as refused:
         implied_asset_vol(Model.LS, 0.01, Firm(1.1, 0.25, 0.05), 3, Terms(), "bond")
+    assert says(refused.value, "structural.already_in_default")
 
 
 def test_the_forward_rate_is_flat_between_two_maturities():

@@ -11,6 +11,7 @@ from ratingdesk_engine.structural.jumps import find_jumps
 from ratingdesk_engine.structural.series import Series, iso_date
 from ratingdesk_udfs import call
 from support.data import real_data
+from support.messages import says
 
 DAYS = pd.bdate_range("2021-01-01", "2023-12-29")
 QUARTERS = pd.date_range("2020-12-31", "2023-12-31", freq="QE")
@@ -32,6 +33,10 @@ def fit(equity, shares=None, end=None):
     return dict(zip(header, row, strict=True))
 
 
+def names_a_jump(found):
+    return any(says(found["Remarks"], f"structural.equity_{kind}") for kind in ("jump", "spike"))
+
+
 def split(day, ratio, seed=2):
     prices, shares = history(seed)
     prices[day:] /= ratio
@@ -49,7 +54,7 @@ def test_a_split_whose_share_count_follows_changes_next_to_nothing(day, ratio, s
     for found in (fit(prices, shares), fit(market_values)):
         assert found["Asset vol"] == pytest.approx(clean["Asset vol"], rel=0.02)
         assert found["Target leverage"] == pytest.approx(clean["Target leverage"], rel=0.01)
-        assert f"on {day}, undone on" in found["Remarks"]
+        assert says(found["Remarks"], "structural.jump_undone", date=day)
 
 
 @pytest.mark.parametrize("factor", [10, 0.1])
@@ -60,9 +65,10 @@ def test_a_mistyped_price_is_named_and_taken_out(factor):
     found = fit(prices, shares)
     assert found["Asset vol"] == pytest.approx(clean["Asset vol"], rel=0.01)
     assert found["Returns"] == clean["Returns"] - 2
-    size = re.search(r"([+-]\d+)% on 2023-06-15, undone on 2023-06-16", found["Remarks"])
+    assert says(found["Remarks"], "structural.jump_undone", date="2023-06-15", undone="2023-06-16")
+    size = re.search(r"([+-]\d+)%", found["Remarks"])
     assert 1 + int(size[1]) / 100 == pytest.approx(factor, rel=0.05)
-    assert "jump" not in clean["Remarks"]
+    assert not names_a_jump(clean)
 
 
 def test_a_crash_stays_in_even_if_later_news_makes_it_good():
@@ -71,16 +77,20 @@ def test_a_crash_stays_in_even_if_later_news_makes_it_good():
     prices["2023-03-14":"2023-08-15"] /= 3
     for found in (fit(prices, shares), fit(prices * 10)):
         assert found["Asset vol"] > 2 * clean["Asset vol"]
-        assert "kept as real: -6" in found["Remarks"] and "2023-03-14" in found["Remarks"]
+        assert says(found["Remarks"], "structural.equity_jump") and re.search(
+            r"-6\d%", found["Remarks"]
+        )
+        assert says(found["Remarks"], "structural.jump", date="2023-03-14")
 
 
 def test_a_share_count_after_the_end_does_not_undo_a_split():
     remarks = fit(*split("2023-05-04", 5), end=date(2023, 6, 1))["Remarks"]
-    assert "kept as real: -8" in remarks and "undone" not in remarks
+    assert says(remarks, "structural.equity_jump") and re.search(r"-8\d%", remarks)
+    assert not says(remarks, "structural.jump_undone")
 
 
 def test_a_jump_that_touches_no_estimate_is_not_named():
-    assert "jump" not in fit(*split("2021-05-04", 5))["Remarks"]
+    assert not names_a_jump(fit(*split("2021-05-04", 5)))
 
 
 @pytest.mark.real_data

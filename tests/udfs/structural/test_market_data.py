@@ -4,9 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ratingdesk_engine.structural.series import Series
 from ratingdesk_udfs import call
+from ratingdesk_udfs.functions.structural.dated_blocks import PANELS
+from ratingdesk_udfs.functions.structural.market_data import MarketData, pooled
+from ratingdesk_udfs.plan.questions import ask
 from ratingdesk_udfs.reading.vocabulary import SYNONYMS
 from support.cells import failure, records, value
+from support.messages import says
 
 DAYS = pd.bdate_range("2020-01-01", "2023-12-29")
 QUARTERS = pd.date_range("2019-12-31", "2023-09-30", freq="QE")
@@ -48,13 +53,17 @@ def test_a_share_issue_does_not_hide_a_halt():
     prices, shares = walk(1), steady(1)
     prices["2023-07-14":] = prices["2023-07-14"]
     shares["2023-09-30":] *= 10
-    assert "frozen after 2023-07-14" in fit(grid(A=prices), shares=grid(A=shares))["Remarks"]
+    assert says(
+        fit(grid(A=prices), shares=grid(A=shares))["Remarks"],
+        "structural.share_frozen",
+        date="2023-07-14",
+    )
 
 
 def test_a_price_that_moves_without_volume_is_halted():
     volume = pd.Series(500.0, DAYS).mask(DAYS > "2023-10-31", 0)
     found = fit(grid(Close=walk(1), Volume=volume), shares=grid(A=steady(1)))
-    assert "frozen after 2023-10-31" in found["Remarks"]
+    assert says(found["Remarks"], "structural.share_frozen", date="2023-10-31")
 
 
 def test_a_holiday_is_told_from_a_halt():
@@ -67,7 +76,7 @@ def test_a_holiday_is_told_from_a_halt():
     closed = others.mask(others.index.isin(mine[week].index)).ffill()
     debt = grid(A=steady(80), B=steady(80))
     holidays = fit(grid(A=absent)), fit(grid(A=filled)), fit(grid(A=filled, B=closed), debt)
-    assert not any("halt" in each["Remarks"] for each in holidays)
+    assert not any(says(each["Remarks"], "structural.trading_halt") for each in holidays)
     assert [each["Asset vol"] for each in holidays] == [holidays[0]["Asset vol"]] * 3
     idle = grid(Close=filled, Volume=pd.Series(9.0, DAYS).mask(filled != mine, 0))
     halts = (
@@ -76,7 +85,8 @@ def test_a_holiday_is_told_from_a_halt():
         fit(idle, shares=grid(A=steady(1))),
     )
     assert all(
-        "halts: 1; the longest has 6 weekdays from 2023-01-20" in each["Remarks"] for each in halts
+        says(each["Remarks"], "structural.trading_halt", halts=1, weekdays=6, date="2023-01-20")
+        for each in halts
     )
 
 
@@ -85,7 +95,9 @@ def test_a_holiday_is_told_from_a_halt():
 def test_adjusted_prices_beside_reported_counts_are_found_anywhere_in_the_window(day, ratio):
     prices, restated = grid(A=walk(1)), pd.Series(1.0, QUARTERS)
     reported = grid(A=restated.mask(day > QUARTERS, 1 / ratio))
-    assert f"multiplied by {ratio:g} on {day}" in fit(prices, shares=reported)["Remarks"]
+    assert says(
+        fit(prices, shares=reported)["Remarks"], "structural.hidden_split", factor=ratio, date=day
+    )
     assert fit(prices, shares=reported)["Leverage"].code == "#N/A"
     clean, mended = (
         fit(prices, shares=grid(A=restated)),
@@ -104,12 +116,14 @@ def test_a_split_after_the_valuation_date_is_named_and_changes_no_figure():
         fit(shares=grid(A=each), end="2022-12-30")
         for each in (counts, counts.mask(QUARTERS > "2023", 4))
     )
-    assert later["Asset vol"] == clean["Asset vol"] and "multiplied by 4" in later["Remarks"]
+    assert later["Asset vol"] == clean["Asset vol"]
+    assert says(later["Remarks"], "structural.hidden_split", factor=4)
 
 
 def test_an_old_share_issue_is_kept_and_named():
     counts = pd.Series(1.0, QUARTERS).mask(QUARTERS > "2021-06", 2.45)
-    assert "kept as real: +14" in fit(shares=grid(A=counts))["Remarks"]
+    remarks = fit(shares=grid(A=counts))["Remarks"]
+    assert says(remarks, "structural.equity_jump") and "+14" in remarks
 
 
 @pytest.mark.parametrize("factor", [10, 0.1, 1000])
@@ -118,7 +132,7 @@ def test_a_typo_in_debt_is_taken_out(day, factor):
     debt = steady(80)
     debt[day] *= factor
     found, clean = fit(debt=grid(A=debt)), fit()
-    assert "Debt jump taken out as a typo" in found["Remarks"] and day in found["Remarks"]
+    assert says(found["Remarks"], "structural.debt_spike") and day in found["Remarks"]
     for name in ("Asset vol", "Target leverage"):
         assert found[name] == pytest.approx(clean[name])
 
@@ -127,14 +141,14 @@ def test_a_change_of_unit_is_refused_in_any_history():
     def changed(series, day="2021-06-01"):
         return series.mask(series.index > day, series / 1000)
 
-    assert "Debt is multiplied by 0.001" in fit(debt=grid(A=changed(steady(8e4))))["Remarks"]
-    assert "like a change of unit" in fit(grid(A=changed(walk(1, start=1e5))))["Remarks"]
+    remarks = fit(debt=grid(A=changed(steady(8e4))))["Remarks"]
+    assert says(remarks, "structural.new_unit.debt") and " 0.001" in remarks
+    assert says(fit(grid(A=changed(walk(1, start=1e5))))["Remarks"], "structural.new_unit.equity")
     rates = walk(3, 0.005, 4.0)
     mixed = grid(Rate=rates.mask(DAYS > "2023-05", rates / 100))
-    assert "The rate is multiplied by 0.01" in fit(rates=mixed, percent=True)["Remarks"].replace(
-        "0.00", "0.01"
-    )
-    assert "change of unit" in failure("VASICEK_FIT", mixed, None, None, None, True).message
+    assert says(fit(rates=mixed, percent=True)["Remarks"], "structural.new_unit.rate")
+    refusal = failure("VASICEK_FIT", mixed, None, None, None, True)
+    assert says(refusal, "structural.new_unit.rate", factor=pytest.approx(0.01, rel=0.02))
 
 
 def test_typos_in_the_rate_and_the_index_are_taken_out():
@@ -150,16 +164,21 @@ def test_typos_in_the_rate_and_the_index_are_taken_out():
     found = fit(rates=grid(Rate=rates), index=grid(I=index))
     assert (found["Asset vol"], found["Rho"]) == pytest.approx((clean["Asset vol"], clean["Rho"]))
     assert found["Beta"] == pytest.approx(clean["Beta"], rel=0.02)
-    assert "Rate jump taken out" in found["Remarks"] and found["Remarks"].count("Index jump") == 2
+    assert says(found["Remarks"], "structural.rate_spike") and says(
+        found["Remarks"], "structural.index_jump"
+    )
+    assert "2023-06-14" in found["Remarks"] and "2023-09-01" in found["Remarks"]
     assert call("VASICEK_FIT", grid(Rate=rates))[3][1] == pytest.approx(sigma)
 
 
 def test_a_volatility_that_no_listed_firm_has_is_refused():
     stale = walk(1, 0.0015).where(np.arange(len(DAYS)) % 8 == 0).ffill()
     found = fit(grid(A=stale))
-    assert found["Asset vol"].code == "#N/A" and "no listed firm has" in found["Remarks"]
+    assert found["Asset vol"].code == "#N/A" and says(
+        found["Remarks"], "structural.equity_too_calm"
+    )
     thin = walk(1).where(np.arange(len(DAYS)) % 8 == 0).ffill()
-    assert "moved on only 33 of 263 days" in fit(grid(A=thin))["Remarks"]
+    assert says(fit(grid(A=thin))["Remarks"], "structural.thin_trading", moves=33, days=263)
 
 
 def test_units_of_histories_are_converted():
@@ -172,7 +191,7 @@ def test_units_of_histories_are_converted():
     titled = [["Debt, in millions", None], *debt]
     thousands = [shares[0], [None, "(천주)"], *shares[1:]]
     assert fit(equity, titled, shares=thousands)["Leverage"] == pytest.approx(expected)
-    assert "Only one of equity and debt has a stated unit" in fit(equity, titled)["Remarks"]
+    assert says(fit(equity, titled)["Remarks"], "spread_functions.one_unit_stated")
     counts = grid(A=0 * steady(1) + 1e6)
     assert fit(equity, titled, shares=counts)["Leverage"].code == "#N/A"
 
@@ -253,11 +272,14 @@ def test_each_maturity_is_priced_at_its_own_rate():
 
 
 @pytest.mark.parametrize(
-    ("curve", "words"),
-    [([[1, 3.5], [5, 4.0]], "Did you mean percent"), ([[1, 0.03], ["12M", 0.04]], "listed twice")],
+    ("curve", "key"),
+    [
+        ([[1, 3.5], [5, 4.0]], "structural.advice.percent"),
+        ([[1, 0.03], ["12M", 0.04]], "spread_functions.maturity_twice"),
+    ],
 )
-def test_a_curve_that_would_mislead_is_refused(curve, words):
-    assert words in failure("RISKLESS_RATE", curve, 3).message
+def test_a_curve_that_would_mislead_is_refused(curve, key):
+    assert says(failure("RISKLESS_RATE", curve, 3), key)
 
 
 def test_a_firm_calibrated_at_one_maturity_meets_its_quote_there():
@@ -291,8 +313,12 @@ def test_each_month_of_a_history_is_a_fit_on_what_was_known_then():
 def test_market_values_are_not_multiplied_by_share_counts():
     values, shares = walk(1), grid(A=steady(1))
     found = fit(grid(**{"Market cap": values}), shares=shares)
-    assert found["Leverage"].code == "#VALUE!" and "Leave out the share counts" in found["Remarks"]
-    assert "speaks of" not in fit(grid(Equity=values), shares=shares)["Remarks"]
+    assert found["Leverage"].code == "#VALUE!"
+    assert says(found["Remarks"], "spread_functions.conflicting_title.equity")
+    assert not says(
+        fit(grid(Equity=values), shares=shares)["Remarks"],
+        "spread_functions.conflicting_title.equity",
+    )
 
 
 @pytest.mark.parametrize(
@@ -310,21 +336,30 @@ def test_a_title_that_names_the_other_figure_is_a_doubt(title, has_shares, is_do
     found = fit(
         equity, grid(A=steady(80), B=steady(80)), shares=grid(**both) if has_shares else None
     )
-    assert ("The title of equity speaks of" in found["Remarks"]) == is_doubted
+    key = f"spread_functions.conflicting_title.{'equity' if has_shares else 'prices'}"
+    assert says(found["Remarks"], key) == is_doubted
+    assert says(found["Remarks"], "spread_functions.place_of_title", table="equity") == is_doubted
 
 
 @pytest.mark.parametrize(
     ("debt", "is_doubted"), [(1e-3, True), (2, False), (3e3, False), (8e4, True)]
 )
 def test_amounts_far_apart_are_a_doubt_until_their_units_are_stated(debt, is_doubted):
-    assert ("different units" in fit(debt=grid(A=steady(debt)))["Remarks"]) == is_doubted
+    assert (
+        says(fit(debt=grid(A=steady(debt)))["Remarks"], "spread_functions.extreme_gearing")
+        == is_doubted
+    )
     stated = fit(grid(**{"A (mn)": walk(1)}), grid(**{"A (mn)": steady(debt)}))
-    assert stated["Leverage"] > 0 and "different units" not in stated["Remarks"]
+    assert stated["Leverage"] > 0 and not says(
+        stated["Remarks"], "spread_functions.extreme_gearing"
+    )
 
 
 def test_a_bank_whose_shares_collapsed_is_no_mix_up_of_units():
     found = fit(grid(A=walk(1) * np.geomspace(1, 0.002, len(DAYS))), grid(A=steady(2000)))
-    assert found["Leverage"] > 0.999 and "different units" not in found["Remarks"]
+    assert found["Leverage"] > 0.999 and not says(
+        found["Remarks"], "spread_functions.extreme_gearing"
+    )
 
 
 @pytest.mark.parametrize("mistyped", ["Equity", "Debt", "Rate"])
@@ -337,7 +372,75 @@ def test_a_typo_does_not_reach_the_leverage_regression(mistyped):
     wrong = clean[mistyped].copy()
     wrong["2022-09-30"] *= 10
     expected, found = leverage(clean), leverage(clean | {mistyped: wrong})
-    assert f"{mistyped} jump taken out" in found["Remarks"]
+    assert says(found["Remarks"], f"structural.{mistyped.lower()}_spike")
     # Equity is scaled back by the size of its jump, which includes that day's true return.
     error = 0.05 if mistyped == "Equity" else 1e-9
     assert found["kappa_l"] == pytest.approx(expected["kappa_l"], rel=error)
+
+
+def slipped(series, typo, step):
+    """The series ten times too large on the day of the typo, and six times after the step."""
+    return series * np.where(series.index == typo, 10, 1) * np.where(series.index > step, 6, 1)
+
+
+def dated(series):
+    return Series(series.index.to_numpy("datetime64[D]").astype(np.int64), series.to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("tables", "keys"),
+    [
+        ({}, []),
+        (
+            {"debt": grid(A=slipped(steady(80), "2021-09-30", "2023-05"))},
+            ["debt_spike", "debt_jump"],
+        ),
+        (
+            {"rates": slipped(walk(3, 0.005, 0.01), "2023-03-15", "2023-10")},
+            ["rate_spike", "rate_jump"],
+        ),
+        ({"index": slipped(walk(4, 0.01), "2023-03-15", "2024")}, ["index_jump"]),
+        ({"equity": grid(A=slipped(walk(1), "2023-03-15", "2024"))}, ["equity_spike"]),
+        ({"equity": grid(A=walk(1, 0.004))}, ["low_equity_vol"]),
+        ({"equity": grid(A=walk(1, 0.12)), "debt": grid(A=steady(0.1))}, ["high_asset_vol"]),
+        (
+            {"equity": grid(A=walk(1).where(np.arange(len(DAYS)) % 8 == 0).ffill())},
+            ["thin_trading"],
+        ),
+        ({"equity": grid(A=walk(1).drop(DAYS[-90:-60]))}, ["trading_halt"]),
+        ({"debt": grid(A=steady(8e4))}, ["extreme_gearing"]),
+        ({"debt": grid(**{"A (mn)": steady(80)})}, ["one_unit_stated"]),
+        ({"equity": [["Closing share prices", None], *grid(A=walk(1))]}, ["conflicting_title"]),
+        ({"volumes": grid(A=-walk(2))}, ["unreadable_volumes"]),
+        ({"equity": grid(ACME=walk(1)), "debt": grid(BOLT=steady(80))}, ["different_names"]),
+    ],
+)
+def test_each_doubt_on_a_firm_words_a_question(tables, keys):
+    given = {"equity": grid(A=walk(1)), "debt": grid(A=steady(80))} | tables
+    rates, index = (
+        dated(given.pop(name)) if name in given else None for name in ("rates", "index")
+    )
+    data = MarketData(pooled({name: PANELS.read(name, cells) for name, cells in given.items()}))
+    end = data.dates[1]
+    record = data.record(data.listed.firms[0], end, end).mended(end)
+    doubts = record.fit(rates or 0.04, index, end, data.options, 0).doubts
+    assert {ask(doubt, "A").key for doubt in doubts} == {f"{key}:a" for key in keys}
+
+
+def test_a_doubt_on_two_names_does_not_hide_a_third():
+    prices, debt = grid(ACME=walk(1)), grid(BOLT=steady(80))
+    for name, doubts in (("ACME", 1), ("CORE", 3)):
+        remarks = fit(prices, debt, shares=grid(**{name: steady(1)}))["Remarks"]
+        pairs = ("ACME", "BOLT"), ("ACME", "CORE"), ("CORE", "BOLT")
+        found = [
+            says(remarks, "spread_functions.different_names", firm=a, other_firm=b)
+            for a, b in pairs
+        ]
+        assert sum(found) == doubts
+
+
+def test_two_columns_of_debt_are_refused_and_no_new_heading_is_advised():
+    debt = grid(**{"Debt": steady(80), "Total debt": steady(70)})
+    refusal = failure("ASSET_FIT", grid(A=walk(1)), debt, 0.04)
+    assert says(refusal, "spread_functions.two_value_columns", first="Debt", second="Total debt")
+    assert not says(refusal, "spread_functions.choose_value_column")

@@ -7,6 +7,7 @@ import pytest
 from ratingdesk_udfs import call
 from ratingdesk_udfs.errors import CellError
 from support.data import reference
+from support.messages import says
 
 CASES = reference("first_passage.csv").to_dict("records")
 SENSITIVITY = reference("chung_sensitivity.csv")
@@ -69,7 +70,7 @@ def test_a_bad_row_fails_alone():
         "#VALUE!",
         "",
     ]
-    assert "already in default" in cells[1].message
+    assert says(cells[1], "structural.already_in_default")
     assert "leverage, row 4: 60" in cells[3].message
     assert cells[5] == one("CDG_SPREAD", 0.7, 0.2, 0.6, 0.05, 3)
 
@@ -82,22 +83,38 @@ def test_at_the_barrier_default_is_certain_except_for_merton():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ((0.6, 20.0, 0.05, 3), "asset_vol: 20 must be from 0.001 to 5. Did you mean percent?"),
-        ((0.6, 0.2, 5.0, 3), "Did you mean percent? Enter 0.05 or 5%"),
-        ((60.0, 0.2, 0.05, 3), "Did you mean percent? Enter 0.6 or 60%"),
-        ((-0.5, 0.2, 0.05, 3), "not its logarithm"),
-        ((0.6, 0.2, 0.05, 45000.0), "not a date"),
         ((0.6, 0.2, 0.05, 3, 0, 1.5), "rho: 1.5"),
         ((0.6, 0.2, 0.05, 3, 0, 0, [["recovry", 0.4]]), 'Did you mean "recovery"'),
         ((0.6, 0.2, 0.05, 3, 0, 0, [["recovery", 40.0]]), "recovery"),
         ((0.6, 0.2, 0.05, 3, 0, 0, [["frequency", 2.5]]), "whole number"),
-        ((0.6, 0.2, 0.05, 3, 0, 0, 0.08), "order of the arguments"),
     ],
 )
 def test_refusals_name_the_cause(arguments, words):
     error = one("LS_SPREAD", *arguments)
     assert error.code == "#VALUE!"
     assert words in error.message
+
+
+@pytest.mark.parametrize(
+    ("arguments", "key", "blanks"),
+    [
+        (
+            (0.6, 20.0, 0.05, 3),
+            "spread_functions.out_of_range.between",
+            {"place": "asset_vol", "cell": "20", "low": 0.001, "high": 5},
+        ),
+        ((0.6, 20.0, 0.05, 3), "structural.advice.percent", {"decimal": 0.2}),
+        ((0.6, 0.2, 5.0, 3), "structural.advice.percent", {"decimal": 0.05, "percent": 5}),
+        ((60.0, 0.2, 0.05, 3), "structural.advice.percent", {"decimal": 0.6, "percent": 60}),
+        ((-0.5, 0.2, 0.05, 3), "structural.advice.leverage", {}),
+        ((0.6, 0.2, 0.05, 45000.0), "structural.advice.maturity", {}),
+        ((0.6, 0.2, 0.05, 3, 0, 0, 0.08), "spread_functions.terms_in_one_cell", {}),
+    ],
+)
+def test_refusals_give_advice(arguments, key, blanks):
+    error = one("LS_SPREAD", *arguments)
+    assert error.code == "#VALUE!"
+    assert says(error, key, **blanks)
 
 
 def test_each_model_passes_over_the_method_of_another():
@@ -112,7 +129,7 @@ def test_each_model_passes_over_the_method_of_another():
 def test_with_a_constant_rate_the_real_world_pd_replaces_the_rate_by_the_drift(family):
     real = one("BOND_REAL_PD", family, 0.6, 0.25, 0.03, 5, 0.01, 0, None, 0.09)
     assert real == pytest.approx(one(f"{family}_PD", 0.6, 0.25, 0.09, 5, 0.01), abs=1e-9)
-    assert "needs asset_drift" in one("BOND_REAL_PD", family, 0.6, 0.25, 0.03, 5).message
+    assert says(one("BOND_REAL_PD", family, 0.6, 0.25, 0.03, 5), "structural.needs_asset_drift")
 
 
 def test_the_curve_holds_what_the_single_functions_give():
@@ -135,4 +152,4 @@ def test_the_curve_holds_what_the_single_functions_give():
 def test_cdg_by_name_needs_a_target():
     error = one("BOND_PRICE", "CDG", 0.6, 0.25, 0.04, 3)
     assert isinstance(error, CellError)
-    assert "target_leverage" in error.message
+    assert says(error, "structural.needs_target_leverage")

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import call
+from support.cells import failure
 from support.data import reference
+from support.messages import says
 
 FIRMS = [
     ["Firm", "Leverage", "Asset vol", "Target leverage", "Rho", "Recovery"],
@@ -27,10 +30,6 @@ PUBLISHED = reference("chung_market_spreads.csv").query("year == 2007")
 MARKET = [[row.rating, row.market_spread_pct / 100] for row in PUBLISHED.itertuples()]
 
 
-def notes(table):
-    return " ".join(row[0] for row in table if str(row[0]).startswith("Note"))
-
-
 def test_the_table_gives_what_the_single_functions_give():
     header, alder, birch, *_ = call("SPREAD_TABLE", FIRMS, 5, 0.04, TERMS)
     assert header[6:] == ["Merton", "LS original", "LS", "CDG constant rate", "CDG", "Status"]
@@ -50,9 +49,16 @@ def test_a_failure_stays_with_its_firm_and_model_and_is_named_downstream():
     table = call("SPREAD_TABLE", FIRMS, 5, 0.04, TERMS)
     cedar, elm = table[3:5]
     assert cedar[8] > 0 and cedar[10].code == "#N/A"
-    assert '"Target leverage", row 5 is blank' in cedar[11]
-    assert elm[6] > 0 and "already in default" in elm[11]
-    assert "not priced (2): Cedar, Elm" in notes(call("SPREAD_GAPS", table, MARKET))
+    assert (
+        says(cedar[11], "spread_functions.blank_figure") and '"Target leverage", row 5' in cedar[11]
+    )
+    assert elm[6] > 0 and says(elm[11], "structural.already_in_default")
+    assert says(
+        call("SPREAD_GAPS", table, MARKET),
+        "spread_functions.left_out_unpriced",
+        firms=2,
+        names="Cedar, Elm",
+    )
 
 
 def test_the_table_is_the_same_on_any_number_of_threads_and_either_way_round(monkeypatch):
@@ -66,7 +72,8 @@ def test_the_table_is_the_same_on_any_number_of_threads_and_either_way_round(mon
 def test_without_a_target_the_cdg_models_are_absent():
     table = call("SPREAD_TABLE", [row[:3] for row in FIRMS[:2]], None, 0.04)
     assert table[0][-2:] == ["LS", "Status"]
-    assert "Target leverage" in notes(table) and "maturity 3" in notes(table)
+    assert says(table, "spread_functions.cdg_needs_target")
+    assert says(table, "spread_functions.common_parameters", parameters="maturity 3, rate 0.04")
 
 
 def test_comparison_by_notch_before_and_after_the_outlier_rule():
@@ -77,7 +84,8 @@ def test_comparison_by_notch_before_and_after_the_outlier_rule():
     firms, mean, deviation, *_ = rows["Without outliers", "LS", "AA-"]
     assert (firms, mean, deviation.code) == (1, 0.02, "#N/A")
     assert rows["All firms", "LS", "All"][0] == 4
-    assert "above 0.1 (1): Cedar" in notes(table) and "(1): Fir" in notes(table)
+    assert says(table, "spread_functions.outliers", limit=0.1, firms=1, names="Cedar")
+    assert says(table, "spread_functions.left_out_unrated", firms=1, names="Fir")
 
 
 def test_a_letter_grade_has_the_mean_market_spread_of_its_notches():
@@ -94,7 +102,8 @@ def test_notch_gaps_count_the_notches_that_the_data_lacks():
     rows = call("SPREAD_GAPS", SPREADS, market)[1:6]
     assert [row[3] for row in rows] == ["AAA", "A", "BBB", "BBB", "AAA"]
     assert [getattr(row[4], "code", row[4]) for row in rows] == [-1, 2, 5, 0, "#N/A"]
-    assert [row[5] for row in rows] == ["", "", "Above the curve", "", "Below the curve"]
+    above, below = say("spread_functions.above_curve"), say("spread_functions.below_curve")
+    assert [row[5] for row in rows] == ["", "", above, "", below]
     assert call("SPREAD_RATING", [[0.0059], [0.0061]], market) == [["AAA"], ["A"]]
 
 
@@ -102,7 +111,7 @@ def test_spreads_that_are_only_rounding_are_tied():
     spreads = [["Firm", "Market spread", "LS"], ["Alder", 0.03, 0.02], ["Birch", 0.02, 0.0]]
     table = call("SPREAD_RANKS", [*spreads, ["Cedar", 0.01, 1e-17]])
     assert [row[2] for row in table[2:5]] == [1, 2.5, 2.5]
-    assert "below 0.1 bp, whose order says little: LS 2" in notes(table)
+    assert says(table, "spread_functions.negligible_spreads", models="LS 2")
 
 
 def test_an_error_in_a_copied_column_stays_an_error():
@@ -133,21 +142,41 @@ def test_sensitivity_is_around_the_mean_of_the_priced_firms():
 
 
 @pytest.mark.parametrize(
-    ("name", "arguments", "words"),
+    ("name", "arguments", "key", "blanks"),
     [
-        ("SPREAD_TABLE", [FIRMS], "rate is missing"),
-        ("SPREAD_TABLE", [[row[:2] for row in FIRMS], 3, 0.04], 'no column "Asset vol"'),
-        ("SPREAD_TABLE", [FIRMS[:1], 3, 0.04], "no firm below"),
-        ("SPREAD_COMPARE", [FIRMS, MARKET], "no column of model spreads"),
-        ("SPREAD_COMPARE", [SPREADS], "Market spread"),
-        ("SPREAD_COMPARE", [SPREADS, [["AAA", 1.019], ["AA", 1.119]]], "0.012 for 1.2%"),
-        ("SPREAD_COMPARE", [SPREADS, MARKET + MARKET], "listed twice"),
-        ("SPREAD_COMPARE", [[*SPREADS, ["Oak", "A", 0.0, "#DIV/0!", 0.0]], MARKET], '"LS", row 7'),
-        ("SPREAD_RATING", [0.01, [["AAA", 0.02], ["AA", 0.01]]], "implies no one rating"),
-        ("SPREAD_GAPS", [SPREADS, MARKET, "LS original"], "Choose from: Merton, LS, CDG"),
+        ("SPREAD_TABLE", [FIRMS], "spread_functions.rate_missing", {}),
+        (
+            "SPREAD_TABLE",
+            [[row[:2] for row in FIRMS], 3, 0.04],
+            "spread_functions.no_parameter_column",
+            {"heading": "Asset vol"},
+        ),
+        ("SPREAD_TABLE", [FIRMS[:1], 3, 0.04], "spread_functions.no_firms", {}),
+        ("SPREAD_COMPARE", [FIRMS, MARKET], "spread_functions.no_model_spreads", {}),
+        ("SPREAD_COMPARE", [SPREADS], "spread_functions.no_market", {}),
+        ("SPREAD_COMPARE", [SPREADS, MARKET + MARKET], "spread_functions.rating_twice", {}),
+        (
+            "SPREAD_RATING",
+            [0.01, [["AAA", 0.02], ["AA", 0.01]]],
+            "spread_functions.market_not_rising",
+            {},
+        ),
+        (
+            "SPREAD_GAPS",
+            [SPREADS, MARKET, "LS original"],
+            "spread_functions.model_not_in_table",
+            {"models": "Merton, LS, CDG"},
+        ),
     ],
 )
-def test_refusals_name_the_cause(name, arguments, words):
+def test_refusals_name_the_cause(name, arguments, key, blanks):
     ((error,),) = call(name, *arguments)
     assert error.code == "#VALUE!"
-    assert words in error.message
+    assert says(error, key, **blanks)
+
+
+def test_a_spread_that_cannot_be_read_is_refused():
+    in_percent = failure("SPREAD_COMPARE", SPREADS, [["AAA", 1.019], ["AA", 1.119]])
+    assert in_percent.code == "#VALUE!" and "0.012 for 1.2%" in in_percent.message
+    error = failure("SPREAD_COMPARE", [*SPREADS, ["Oak", "A", 0.0, "#DIV/0!", 0.0]], MARKET)
+    assert error.code == "#VALUE!" and '"LS", row 7' in error.message
