@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import ratingdesk as rd
+from support.messages import says
 
 DAYS = pd.bdate_range("2023-06-01", "2023-12-29", name="Date")
 CLOSE = pd.Series(50 * np.exp(np.random.default_rng(1).normal(0, 0.02, len(DAYS)).cumsum()), DAYS)
@@ -71,8 +72,9 @@ def test_the_cds_quotes_of_another_firm_are_not_compared():
 
 @pytest.mark.parametrize("heading", ["Total assets", "Revenue", "Long-term debt", "Net debt (mn)"])
 def test_another_figure_is_not_taken_as_debt(heading):
-    with pytest.raises(rd.RatingDeskError, match=r"confirm with --column debt\.value="):
+    with pytest.raises(rd.RatingDeskError) as refused:
         review(CAPS, debt=yearly({"Ticker": "ACME", heading: 3000}))
+    assert says(refused.value, "spread_functions.another_figure", quantity="debt", heading=heading)
 
 
 @pytest.mark.parametrize(

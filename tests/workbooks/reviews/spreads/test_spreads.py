@@ -256,7 +256,10 @@ def test_nothing_after_the_valuation_date_has_any_effect(raw, tmp_path):
         (lambda sheets: sheets.pop("Rates"), "There is no riskless rate"),
         (lambda sheets: sheets.update(Rates=100 * sheets["Rates"]), "rate_unit=percent"),
         (lambda sheets: sheets.update(Rates=sheets["Rates"][:100]), "no rate in the month up to"),
-        (lambda sheets: sheets.update(Rates=sheets["Rates"].assign(b=1)), "rates.value=HEADING"),
+        (
+            lambda sheets: sheets.update(Rates=sheets["Rates"].assign(b=1)),
+            "which column holds the rates",
+        ),
         (lambda sheets: sheets.update(Debt=0 * sheets["Debt"]), "Debt is 0"),
         (lambda sheets: sheets.update(CDS=0 * sheets["Market caps"] + 80), "spread_unit=bp"),
         (lambda sheets: sheets.update(Liabilities=sheets["Debt"]), "could hold the same table"),
