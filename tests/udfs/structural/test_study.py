@@ -177,6 +177,6 @@ def test_refusals_name_the_cause(name, arguments, key, blanks):
 
 def test_a_spread_that_cannot_be_read_is_refused():
     in_percent = failure("SPREAD_COMPARE", SPREADS, [["AAA", 1.019], ["AA", 1.119]])
-    assert in_percent.code == "#VALUE!" and "0.012 for 1.2%" in in_percent.message
+    assert in_percent.code == "#VALUE!" and says(in_percent, "spread_functions.advice.quote")
     error = failure("SPREAD_COMPARE", [*SPREADS, ["Oak", "A", 0.0, "#DIV/0!", 0.0]], MARKET)
     assert error.code == "#VALUE!" and '"LS", row 7' in error.message

@@ -44,11 +44,13 @@ _LEVERAGE_COLUMNS = (
 _OPTIONS = Settings(
     {
         "method": Choice("vassalou-xing", "mle"),
-        "window": Number(at_least=0.1, at_most=50, advice="Enter years."),
+        "window": Number(at_least=0.1, at_most=50, advice="spread_functions.advice.years"),
         "horizon": Parameter("maturity"),
         "premium": Number(at_least=0, at_most=0.5, decimal=True),
         "target_years": Number(at_least=1, at_most=100, whole=True),
-        "debt_lag": Number(at_least=0, at_most=366, whole=True, advice="Enter days."),
+        "debt_lag": Number(
+            at_least=0, at_most=366, whole=True, advice="spread_functions.advice.days"
+        ),
         "debt_changes": Choice("skip", "keep"),
         "discount_rate": Parameter("rate"),
         "percent": YesOrNo(),

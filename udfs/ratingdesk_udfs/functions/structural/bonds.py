@@ -41,7 +41,9 @@ MAX_CURVE_POINTS = 400
 
 Maturities = Annotated[
     Floats,
-    NumberColumn(Number(above=0, at_most=MAX_MATURITY, advice="Enter years, not dates.")),
+    NumberColumn(
+        Number(above=0, at_most=MAX_MATURITY, advice="spread_functions.advice.maturities")
+    ),
     "The maturities of the curve, in years.",
 ]
 

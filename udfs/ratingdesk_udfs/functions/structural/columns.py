@@ -17,7 +17,7 @@ from ratingdesk_udfs.reading.values import is_number
 USUAL_TENOR = 5.0
 """Of several CDS maturities, the one that is taken unless the user names another."""
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
-_YEARS = Number(above=0, at_most=MAX_MATURITY, advice="Enter years, such as 3 or 3Y.")
+_YEARS = Number(above=0, at_most=MAX_MATURITY, advice="spread_functions.advice.tenor")
 _TENOR = re.compile(
     r"(\d+(?:\.\d+)?)[ -]?(?:years?|yrs?|y|년|(months?|mo|m|개월))(?![a-z])", re.IGNORECASE
 )

@@ -40,7 +40,7 @@ class Parameter(ScalarKind):
 TERM_KINDS: dict[str, ScalarKind] = {
     "coupon": Parameter("coupon"),
     "frequency": Number(
-        at_least=1, at_most=12, whole=True, advice="For a zero-coupon bond, set coupon to 0."
+        at_least=1, at_most=12, whole=True, advice="spread_functions.advice.frequency"
     ),
     "recovery": Parameter("recovery"),
     "coupon_recovery": Parameter("coupon_recovery"),

@@ -22,10 +22,8 @@ from ratingdesk_udfs.reading.values import is_number, is_wording
 STATUS = "Status"
 NOT_PRICED = "Not priced"
 _NAMED = 10
-MODEL_SPREAD = Number(at_least=0, at_most=1e6, advice="Enter a spread as a decimal.")
-MARKET_SPREAD = Number(
-    at_least=1e-8, at_most=1, advice="Enter a decimal: 0.012 for 1.2% or 120 bp."
-)
+MODEL_SPREAD = Number(at_least=0, at_most=1e6, advice="spread_functions.advice.spread")
+MARKET_SPREAD = Number(at_least=1e-8, at_most=1, advice="spread_functions.advice.quote")
 
 
 def naming(key: str, firms: Firms, rows: list[int], **blanks: Any) -> list[str]:

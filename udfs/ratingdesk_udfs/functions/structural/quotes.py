@@ -23,7 +23,7 @@ from ratingdesk_udfs.registry import Category, worksheet_function
 
 Quote = Annotated[
     float,
-    Number(at_least=0, at_most=1, advice="Enter a decimal: 0.012 for 1.2% or 120 bp."),
+    Number(at_least=0, at_most=1, advice="spread_functions.advice.quote"),
     "The market's spread at this maturity, as a decimal.",
 ]
 _UNKNOWN = 0.5  # stands in for the parameter that is solved for
