@@ -4,6 +4,9 @@ import threading
 import pytest
 
 from ratingdesk_addin.calc.extension.link import Worker
+from ratingdesk_addin.calc.worker import for_calc
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.errors import undefined
 
 PERFECT = ("KS_STAT", [((1.0, 2.0),), ((0.0, 1.0),)], False)
 
@@ -28,6 +31,11 @@ def test_a_worker_killed_in_mid_call_is_restarted(worker):
     assert first.wait(timeout=10) != 0
     assert all(isinstance(spread, float) for (spread,) in spreads)
     assert worker.call(*PERFECT) == [[1]]
+
+
+def test_a_message_goes_to_calc_as_plain_text():
+    message = say("hosts.no_error")
+    assert type(for_calc(message)) is type(for_calc(undefined(message))[1]) is str
 
 
 def test_a_missing_python_gives_an_explained_error(tmp_path):

@@ -14,6 +14,7 @@ from ratingdesk_addin.commands import setup
 from ratingdesk_addin.excel import trust_center
 from ratingdesk_addin.excel.python_home import PythonHome
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import key_of, say
 from ratingdesk_workbooks.files import read_book
 from support.calc import Calc, private_environment
 from support.commands import ratingdesk
@@ -39,14 +40,15 @@ def test_install_then_calculate_then_uninstall(libreoffice, korean_python, tmp_p
     folder = tmp_path / "사용자 폴더"
     options = {"python": korean_python, "env": private_environment(folder)}
     options["env"]["PATH"] = f"{korean_python.parent}:{options['env']['PATH']}"  # as if activated
-    assert "Calc extension: not installed" in ratingdesk("doctor", **options).stdout
+    missing = f"Calc extension: {say('setup.doctor.not_installed')}"
+    assert missing in ratingdesk("doctor", **options).stdout
 
     installed = ratingdesk("install", **options)
     assert installed.returncode == 0, installed.stdout + installed.stderr
     checked = ratingdesk("doctor", **options)
     assert checked.returncode == 0, checked.stdout + checked.stderr
-    assert "ok    Calc: all" in checked.stdout
-    assert "another Python" in ratingdesk("doctor", env=options["env"]).stdout
+    assert "ok    Calc: " in checked.stdout
+    assert says(ratingdesk("doctor", env=options["env"]).stdout, "setup.doctor.outdated")
 
     with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
         book.add_worksheet().write_formula("A1", "=KS_STAT({1,2,3},{0,1,1})")
@@ -66,9 +68,9 @@ def test_install_then_calculate_then_uninstall(libreoffice, korean_python, tmp_p
         may_be_off = "other" in programs.parts or says(installed.stdout, "setup.start_elsewhere")
         assert value == "1" or (may_be_off and says(said, "setup.start_elsewhere")), programs
 
-    assert "removed" in ratingdesk("uninstall", **options).stdout
+    assert says(ratingdesk("uninstall", **options).stdout, "setup.calc_removed")
     assert not list(tmp_path.rglob("ratingdesk-calc.pth"))
-    assert ratingdesk("uninstall", **options).stdout == "The add-in was not installed.\n"
+    assert ratingdesk("uninstall", **options).stdout == say("setup.was_not_installed") + "\n"
 
 
 @pytest.mark.slow
@@ -112,29 +114,36 @@ def test_for_excel_the_add_in_goes_into_xlstart_and_out_again(only_excel, tmp_pa
 
 @pytest.mark.slow
 def test_doctor_stops_at_the_first_broken_link_to_excel(only_excel):
-    assert list(doctor.findings())[-1][:2] == ("Excel add-in", "not installed")
+    assert list(doctor.findings())[-1][:2] == ("Excel add-in", say("setup.doctor.not_installed"))
     list(installation.register())
     last = list(doctor.findings())[-1]
     assert last.link == "xlwings DLL"
-    assert "Antivirus" in last.remedy
+    assert says(last.remedy, "setup.remedy.allow_dll")
 
 
 def test_a_store_python_whose_files_excel_cannot_see_is_refused(only_excel, monkeypatch, tmp_path):
     monkeypatch.setenv("APPDATA", str(tmp_path / "Packages" / "Python" / "LocalCache" / "Roaming"))
-    with pytest.raises(InputError, match="Microsoft Store"):
+    with pytest.raises(InputError) as refused:
         list(installation.register())
+    assert says(refused.value, "setup.store_python")
     assert not installation.installed_xlam().exists()
 
 
 @pytest.mark.parametrize(
-    ("policy", "own", "ending"), [(None, None, ""), (None, 1, "on"), (1, 0, "policy"), (0, 1, "")]
+    ("policy", "own", "keys"),
+    [
+        (None, None, []),
+        (None, 1, ["setup.doctor.on"]),
+        (1, 0, ["setup.doctor.on_by_policy"]),
+        (0, 1, []),
+    ],
 )
-def test_a_policy_outranks_the_users_trust_setting(monkeypatch, policy, own, ending):
+def test_a_policy_outranks_the_users_trust_setting(monkeypatch, policy, own, keys):
     def setting(key, name):
         return (policy if "Policies" in key else own) if name == "RequireAddinSig" else None
 
     monkeypatch.setattr(trust_center, "_user_setting", setting)
-    assert [text.split()[-1] for text in trust_center.blocking_settings()] == ending.split()
+    assert list(map(key_of, trust_center.blocking_settings())) == keys
 
 
 @pytest.mark.slow
@@ -144,19 +153,21 @@ def test_a_self_test_that_was_never_calculated_does_not_pass(tmp_path):
 
     finding = doctor._in_cells("Excel", as_stored, "remedy")
     count = len(self_test.examples())
-    assert finding.state.startswith(f"{count} of {count} functions differ")
+    assert says(finding.state, "setup.functions_differ", wrong=count, functions=count)
 
 
 def test_without_a_spreadsheet_install_says_what_to_do(monkeypatch):
     monkeypatch.setattr(installation, "has_excel", lambda: False)
     monkeypatch.setattr(installation, "has_calc", lambda: False)
-    with pytest.raises(InputError, match="Install Excel for Windows or LibreOffice Calc"):
+    with pytest.raises(InputError) as refused:
         list(installation.register())
+    assert says(refused.value, "setup.remedy.get_spreadsheet")
 
 
 @pytest.mark.slow
-def test_doctor_names_a_library_that_does_not_load(tmp_path):
-    (tmp_path / "numba.py").write_text("raise ImportError('DLL load failed')")
+@pytest.mark.parametrize("library", ["numba", "polib"])
+def test_doctor_names_a_library_that_does_not_load(tmp_path, library):
+    (tmp_path / f"{library}.py").write_text("raise ImportError('DLL load failed')")
     checked = ratingdesk("doctor", cwd=tmp_path, env=private_environment(tmp_path))
     assert (checked.returncode, checked.stderr) == (1, "")
     assert "FAIL  Installation: ImportError: DLL load failed" in checked.stdout

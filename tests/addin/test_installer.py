@@ -15,6 +15,7 @@ from ratingdesk_engine.errors import InputError
 from support.calc import private_environment
 from support.commands import output_of, ratingdesk
 from support.data import ROOT
+from support.messages import says
 
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
 
@@ -78,28 +79,31 @@ def test_a_bundle_is_replaced_only_by_a_complete_one(index, tmp_path, monkeypatc
     for version in ("3.11", "3.12"):
         list(bundle.write_bundle(folder, [version]))
     monkeypatch.setattr(bundle, "bundled_requirements", lambda python: ["absent"])
-    with pytest.raises(InputError, match="could not be downloaded"):
+    with pytest.raises(InputError) as refused:
         list(bundle.write_bundle(folder, ["3.13"]))
+    assert says(refused.value, "setup.download_failed", version="3.13")
     assert [path.parent.name for path in folder.glob("wheels/*/first-*.whl")] == ["3.12"]
     script = (folder / "install.cmd").read_bytes()
     assert script.count(b"\n") == script.count(b"\r\n") > 0
     with zipfile.ZipFile(next(folder.glob("wheels/ratingdesk-*.whl"))) as wheel:
-        assert {"ratingdesk/__init__.py", "ratingdesk_addin/excel/vba/RdLink.bas"} < {
-            *wheel.namelist()
-        }
+        names = set(wheel.namelist())
+    assert {"ratingdesk/__init__.py", "ratingdesk_addin/excel/vba/RdLink.bas"} < names
+    assert "ratingdesk_engine/locale/en/setup.po" in names
 
 
 def test_a_bundle_holds_the_users_extras_but_not_the_tests():
     names = " ".join(bundle.bundled_requirements("3.12"))
     assert "xlwings" in names
+    assert "polib" in names, "the installed metadata is out of date: run `pip install -e .`"
     assert "pytest" not in names
 
 
-@pytest.mark.parametrize(("version", "words"), [("3.9", "from 3.11 on"), ("3.12", "in use")])
-def test_bundle_refuses_an_old_python_and_a_folder_of_other_files(tmp_path, version, words):
+@pytest.mark.parametrize(("version", "key"), [("3.9", "python_too_old"), ("3.12", "folder_in_use")])
+def test_bundle_refuses_an_old_python_and_a_folder_of_other_files(tmp_path, version, key):
     (tmp_path / "mine.txt").touch()
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError) as refused:
         list(bundle.write_bundle(tmp_path, [version]))
+    assert says(refused.value, f"setup.{key}")
 
 
 def double_click(script, environment):
@@ -140,8 +144,8 @@ def test_a_double_click_installs_from_a_bundle_and_upgrades_from_the_project(
 
     def assert_installs(script):
         status, said = double_click(script, environment)
-        assert "Compiled and checked" in said, said
-        assert "ok    COM server: the DLL starts it" in said, said
+        assert says(said, "setup.compiled"), said
+        assert says(said, "setup.doctor.server_answers"), said
         assert status == (0 if excel_is_listed == "really" else 1), said
 
     assert_installs(carried / "install.cmd")

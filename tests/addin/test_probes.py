@@ -8,6 +8,7 @@ import pytest
 
 from ratingdesk_addin import doctor
 from ratingdesk_addin.excel import probes
+from support.messages import says
 
 
 class CalcInPlaceOfExcel:
@@ -72,7 +73,8 @@ def test_an_excel_that_stops_answering_is_ended_and_the_probe_named(monkeypatch)
     monkeypatch.setattr(doctor, "SECONDS_PER_CHECK", 5)
     command = printing({"process": excel.pid}, {"probe": "Ribbon"}, then=wait)
     ((link, state, remedy),) = doctor.probe_excel(command)
-    assert (link, "a dialog may be waiting" in state, bool(remedy)) == ("Ribbon", True, True)
+    assert (link, bool(remedy)) == ("Ribbon", True)
+    assert says(state, "setup.doctor.dialog_waiting")
     assert excel.wait(30) != 0
 
 

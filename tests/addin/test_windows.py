@@ -12,6 +12,7 @@ from ratingdesk_workbooks.reviews import TEMPLATES
 from support.calc import private_environment
 from support.commands import output_of, ratingdesk
 from support.excel import Excel
+from support.messages import says
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")]
 
@@ -38,12 +39,12 @@ def test_install_then_doctor_then_uninstall(excel_is_listed, korean_python, tmp_
 
     checked = ratingdesk("doctor", **options)
     report = (home / "ratingdesk-doctor.txt").read_text(encoding="utf-8")
-    for link in ("Engine: all", "Excel add-in", "COM server: the DLL starts it", "Trust Center"):
+    for link in ("Engine: ", "Excel add-in", "COM server: ", "Trust Center"):
         assert f"ok    {link}" in report, checked.stdout + checked.stderr
     assert "신용 평가 팀" in report
-    assert ("ok    Excel: all" if excel_is_listed == "really" else "FAIL  Excel: ") in report
+    assert ("ok    Excel: " if excel_is_listed == "really" else "FAIL  Excel: ") in report
 
-    assert "removed" in ratingdesk("uninstall", **options).stdout
+    assert says(ratingdesk("uninstall", **options).stdout, "setup.excel_removed")
     assert not add_in.exists()
 
 

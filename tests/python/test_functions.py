@@ -20,6 +20,7 @@ from ratingdesk_udfs.reading import ranges
 from ratingdesk_udfs.reading.values import is_wording
 from ratingdesk_udfs.registry import worksheet_functions
 from support.data import ROOT
+from support.messages import says
 
 
 @pytest.fixture(scope="module")
@@ -70,14 +71,16 @@ def test_nothing_is_taken_for_a_heading_or_padded():
 
 
 def test_series_in_another_order_are_refused(frame):
-    with pytest.raises(rd.InputError, match="another order"):
+    with pytest.raises(rd.InputError) as refused:
         rd.auroc(frame.pd.sort_values(), frame.default)
+    assert says(refused.value, "hosts.index_in_another_order")
 
 
 def test_series_of_other_firms_are_refused():
     leverage, vol = pd.Series({"x": 0.3, "y": 0.6}), pd.Series({"y": 0.25, "z": 0.15})
-    with pytest.raises(rd.InputError, match="share only some labels"):
+    with pytest.raises(rd.InputError) as refused:
         rd.merton_spread(leverage, vol, 0.04, 5)
+    assert says(refused.value, "hosts.index_partly_shared")
 
 
 def test_a_bad_first_value_of_a_list_is_no_heading():
@@ -106,8 +109,9 @@ def test_pds_with_grades_are_matched_by_name():
 def test_a_matrix_that_is_sorted_by_name_is_not_stressed_in_that_order():
     matrix = own_matrix("Strong", "Good", "Weak")
     assert rd.matrix_condition(matrix, -2, 0.1).loc["Strong", "Strong"] < 0.9
-    with pytest.raises(rd.InputError, match="alphabetical order"):
+    with pytest.raises(rd.InputError) as refused:
         rd.matrix_condition(matrix.sort_index().sort_index(axis=1), -2, 0.1)
+    assert says(refused.value, "migration_functions.alphabetical")
 
 
 def test_several_values_give_a_series_under_their_index():

@@ -4,6 +4,7 @@ import pytest
 
 from ratingdesk_udfs import call
 from support.data import real_data
+from support.messages import says
 
 DIRTY = """
 1 2021-06-01 B; 1 2020-01-10 A; 2 2020-03-01 A; 2 2021-05-05 B; 2 2021-05-05 A; 3 2020-02-01 B;
@@ -53,7 +54,7 @@ def test_notches_fold_into_letters_or_onto_a_scale():
 def test_a_grade_that_nobody_held_is_an_error_and_still_feeds_the_matrix_functions(method):
     matrix = call("TRANSITION_MATRIX", *history(DIRTY), [["AA"], ["A"], ["B"]], *YEAR, method)
     assert {cell.code for cell in matrix[1][1:]} == {"#N/A"}
-    assert "Nobody held grade AA" in matrix[1][1].message
+    assert says(matrix[1][1], "migration_functions.nobody_held", grade="AA")
     without = call("TRANSITION_MATRIX", *history(DIRTY), None, *YEAR, method)
     assert by_row(call("MATRIX_PD", matrix))["A"] == pytest.approx(
         call("MATRIX_PD", without)[1][1:]
@@ -104,7 +105,13 @@ def test_the_audit_names_the_kind_of_every_record():
     assert {row[0]: row[1] for row in summary[1:15]} == dict.fromkeys(kinds.values(), 1) | {
         "Total": 13
     }
-    assert summary[15][0] == "Note: 1 period observed, from 2020-12-31 to 2021-12-31."
+    assert says(
+        summary[15][0],
+        "migration_functions.periods_observed",
+        periods=1,
+        first=YEAR[0],
+        last=YEAR[1],
+    )
 
 
 def test_two_columns_of_grades_with_flags_blanks_and_earlier_defaults():
@@ -115,7 +122,8 @@ def test_two_columns_of_grades_with_flags_blanks_and_earlier_defaults():
     )
     table = call("TRANSITION_PAIRS", before, after, flags, None, None, None, "counts")
     assert table[1:] == [[1, 1, 1, 0, 2], [2, 0, 1, 2, 3]]
-    assert "1 with a blank second grade left out. 1 in default or unrated" in table[0][0]
+    assert says(table[0][0], "migration_functions.left_out.blank_second_grade", obligors=1)
+    assert says(table[0][0], "migration_functions.left_out.not_live_at_start", obligors=1)
 
 
 def test_rows_that_stand_for_several_obligors():
@@ -124,7 +132,9 @@ def test_rows_that_stand_for_several_obligors():
 
 
 def test_a_default_coded_as_a_number_is_pointed_out():
-    assert "No default seen" in call("TRANSITION_PAIRS", [1, 1, 2], [1, 2, 8])[0][0]
+    assert says(
+        call("TRANSITION_PAIRS", [1, 1, 2], [1, 2, 8])[0][0], "migration_functions.no_default_seen"
+    )
 
 
 def real_history(name):
@@ -184,8 +194,12 @@ def test_a_cohort_that_the_window_just_misses_is_named(name):
     def corner(*window):
         return call(name, *history(DIRTY), None, *window)[0][0]
 
-    assert "period to 2022-01-01 is not whole" not in corner("2021-01-01", "2022-01-01")
-    assert "period to 2023-01-01 is not whole" in corner("2021-01-01", "2022-12-31")
+    assert not says(
+        corner("2021-01-01", "2022-01-01"), "migration_functions.period_not_whole", end="2022-01-01"
+    )
+    assert says(
+        corner("2021-01-01", "2022-12-31"), "migration_functions.period_not_whole", end="2023-01-01"
+    )
     assert corner("2020-12-31", "2022-06-30") == "From"
     assert "31 December to 31 December" in corner("2021-01-01", "2021-12-31").message
 
@@ -196,8 +210,14 @@ def test_years_without_any_record_are_named(method):
         return call("TRANSITION_MATRIX", *history(text), None, YEAR[0], end, method)[0][0]
 
     assert corner(DIRTY, YEAR[1]) == "From"
-    assert "No record in 2022:" in corner(DIRTY, "2022-12-31")
-    assert "No record in 29 of the years 2022-2050" in corner(DIRTY + "; 5 2051-03-01 B", None)
+    assert says(corner(DIRTY, "2022-12-31"), "migration_functions.quiet_year", year=2022)
+    assert says(
+        corner(DIRTY + "; 5 2051-03-01 B", None),
+        "migration_functions.quiet_years",
+        years=29,
+        first=2022,
+        last=2050,
+    )
 
 
 def snapshots(first, second, third):
@@ -221,7 +241,15 @@ def test_an_obligor_missing_from_a_snapshot_is_withdrawn(days):
 
 def test_snapshots_that_are_read_as_events_get_a_warning_until_the_layout_is_given():
     records = snapshots("2021-12-31", "2022-12-31", "2023-12-31")
-    assert "look like snapshots" in call("TRANSITION_MATRIX", *records)[0][0]
-    assert "the ratings of 4 obligors go missing" in call("TRANSITION_AUDIT", *records)[-1][0]
+    assert says(call("TRANSITION_MATRIX", *records)[0][0], "migration_functions.like_snapshots")
+    assert says(
+        call("TRANSITION_AUDIT", *records)[-1][0],
+        "migration_functions.snapshots_read_as_events",
+        obligors=4,
+    )
     assert "snapshots" not in str(call("TRANSITION_AUDIT", *records, *[None] * 7, "events"))
-    assert "4 ratings" in call("TRANSITION_AUDIT", *records, *[None] * 7, "snapshots")[-1][0]
+    assert says(
+        call("TRANSITION_AUDIT", *records, *[None] * 7, "snapshots")[-1][0],
+        "migration_functions.missing_from_snapshot",
+        ratings=4,
+    )

@@ -9,6 +9,7 @@ from ratingdesk_udfs import call
 from ratingdesk_udfs.dispatch import INTERNAL_FAULT
 from ratingdesk_udfs.registry import worksheet_functions
 from support.data import real_data, reference
+from support.messages import says
 
 CLEAN = [[0.9, 0.1, 0], [0.1, 0.8, 0.1], [0, 0, 1]]
 
@@ -63,29 +64,49 @@ def test_withdrawals_are_removed_from_a_single_published_row(text):
 def test_rounded_rows_are_scaled_and_guesses_are_stated():
     table = call("MATRIX_CLEAN", cells("87.05 9.79 0 3.17; 33.33 33.33 33.33 0"))
     assert numbers(table).sum(axis=1) == pytest.approx(1.0, abs=1e-15)
-    assert "read as default, then withdrawn" in table[0][0]
-    assert "Read as counts" in call("MATRIX_CLEAN", cells("_ A D; A 45 5"))[0][0]
+    assert says(table[0][0], "migration_functions.guess.last_two_are_exits")
+    assert says(
+        call("MATRIX_CLEAN", cells("_ A D; A 45 5"))[0][0], "migration_functions.read_as_counts"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "data"),
+    [
+        (
+            "_ A B D; A 87.05 9.03 0.75; B 5.01 70.02 9.58",
+            "row_sum",
+            {"row": "A", "total": pytest.approx(96.83), "whole": 100},
+        ),
+        (
+            "_ A B C; A 90 10 0; B 10 70 10; C 0 20 80",
+            "row_sum",
+            {"row": "B", "total": 90, "whole": 100},
+        ),
+        ("_ A B D; A .9 .1 _; B .1 .8 .1", "blank_cell", {"place": "matrix, row A, column 4"}),
+        ("_ A B D; A -0.1 .1 0; B .1 .8 .1", "not_probability_or_count", {}),
+        ("_ A B D; A .9 .1 0; BB .1 .8 .1", "row_without_column", {"cell": '"BB"'}),
+        ("_ A B D; A .9 .1 0; A .1 .8 .1", "label_twice", {}),
+        ("_ A B D; A .9 .1 0; B .1 .8 .1; D 0 .2 .8", "leaves_default", {}),
+        (".9 .1; .1 .9; .8 .2; .2 .8", "misshapen", {"rows": 4, "columns": 2}),
+        ("_ A D Years_at_risk; A 0 1 2.5", "years_at_risk", {}),
+        (".9 .1; .2 .8", "no_default_column", {}),
+        (";".join([".5 .5"] * 500), "too_large", {"most": 60}),
+    ],
+)
+def test_refusals(text, key, data):
+    [[error]] = call("MATRIX_PD", cells(text))
+    assert says(error, f"migration_functions.{key}", **data)
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("_ A B D; A 87.05 9.03 0.75; B 5.01 70.02 9.58", "row A sums to 96.83, not 100"),
-        ("_ A B C; A 90 10 0; B 10 70 10; C 0 20 80", "row B sums to 90, not 100"),
-        ("_ A B D; A .9 .1 _; B .1 .8 .1", "row A, column 4 is blank"),
         ("_ A B D; A .9 .1 #N/A; B .1 .8 .1", 'row A, column 4: "#N/A" is an error'),
         ("_ A B D; A .9 .1 0; B #REF! #REF! #REF!", 'row B, column 2: "#REF!" is an error'),
-        ("_ A B D; A -0.1 .1 0; B .1 .8 .1", "neither a probability nor a count"),
-        ("_ A B D; A .9 .1 0; BB .1 .8 .1", '"BB" heads no column'),
-        ("_ A B D; A .9 .1 0; A .1 .8 .1", "comes twice"),
-        ("_ A B D; A .9 .1 0; B .1 .8 .1; D 0 .2 .8", "obligors leave default"),
-        (".9 .1; .1 .9; .8 .2; .2 .8", "4 rows of 2 numbers"),
-        ("_ A D Years_at_risk; A 0 1 2.5", "moves and years at risk"),
-        (".9 .1; .2 .8", "no default column"),
-        (";".join([".5 .5"] * 500), "at most 60 grades"),
     ],
 )
-def test_refusals(text, words):
+def test_an_error_cell_is_refused_with_its_place(text, words):
     [[error]] = call("MATRIX_PD", cells(text))
     assert words in error.message
 
@@ -94,16 +115,16 @@ def test_an_empty_grade_that_others_enter_needs_a_stated_assumption():
     matrix = cells("_ A B D; A .8 .1 .1; B 0 0 0")
     first_year, second_year = call("MATRIX_PD", matrix, 2)[1][1:]
     assert first_year == 0.1
-    assert "can move into B" in second_year.message
+    assert says(second_year, "migration_functions.moves_into_unknown", grades="B")
     filled = call("MATRIX_CLEAN", matrix, None, "stay")
-    assert "assumed to stay: B" in filled[0][0]
+    assert says(filled[0][0], "migration_functions.assumed_to_stay", grades="B")
     assert call("MATRIX_PD", filled, 2)[1][2] == pytest.approx(0.18)
 
 
 def test_no_monthly_probability_is_negative_without_a_valid_generator():
     table = call("MATRIX_HORIZON", CLEAN, 1 / 12)
     assert (numbers(table) >= 0).all()
-    assert "No exact generator" in table[0][0]
+    assert says(table[0][0], "migration_functions.generator_repaired")
 
 
 @pytest.mark.parametrize(
@@ -121,8 +142,13 @@ def test_rates_with_obligors_serve_as_well_as_counts():
     counts = cells("_ A B D Obligors; A 45 5 0 50; B 2 16 2 20")
     for name in ("MATRIX_STABILITY", "MATRIX_NOTCHES", "MATRIX_Z_TESTS", "MATRIX_BOUNDS"):
         assert call(name, cells("_ A B D; A .9 .1 0; B .1 .8 .1"), [50, 20]) == call(name, counts)
-    assert "number of obligors" in call("MATRIX_NOTCHES", CLEAN)[0][0].message
-    assert "2 live grades" in call("MATRIX_NOTCHES", CLEAN, [1, 2, 3])[0][0].message
+    assert says(call("MATRIX_NOTCHES", CLEAN)[0][0], "migration_functions.needs_counts")
+    assert says(
+        call("MATRIX_NOTCHES", CLEAN, [1, 2, 3])[0][0],
+        "migration_functions.obligors_do_not_fit",
+        numbers=3,
+        grades=2,
+    )
     assert call("MATRIX_STABILITY", CLEAN)[3][1].code == "#N/A"
 
 
@@ -179,5 +205,8 @@ def test_no_block_of_cells_causes_a_fault(height, width, data):
 
 def test_pd_curves_say_when_the_matrix_has_no_defaults():
     grades = [[1, 1, 2, 2, 3]], [[1, 2, 2, 3, 3]]  # grade 3 is meant as default
-    assert "no defaults" in call("MATRIX_PD", call("TRANSITION_PAIRS", *grades))[0][0]
-    assert "no defaults" not in call("MATRIX_PD", CLEAN)[0][0]
+    assert says(
+        call("MATRIX_PD", call("TRANSITION_PAIRS", *grades))[0][0],
+        "migration_functions.no_defaults",
+    )
+    assert not says(call("MATRIX_PD", CLEAN)[0][0], "migration_functions.no_defaults")

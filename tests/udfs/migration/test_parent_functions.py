@@ -2,6 +2,7 @@ import pytest
 
 from ratingdesk_udfs import call
 from support.data import reference
+from support.messages import says
 
 GROUPS = ("parent", "subsidiary")
 
@@ -34,7 +35,9 @@ def test_pairs_with_a_default_or_withdrawal_are_shown_or_counted():
         ["NR", 0, 1, 0, 1],
     ]
     for name in ("PARENT_GAPS", "PARENT_GRADE_TEST"):
-        assert call(name, parents, subsidiaries)[-1][0].endswith("withdrawal left out: 2.")
+        assert says(
+            call(name, parents, subsidiaries)[-1][0], "migration_functions.exits_left_out", pairs=2
+        )
 
 
 def test_many_subsidiaries_of_one_parent_are_weak_evidence():
@@ -60,12 +63,17 @@ def test_pairs_of_flags_get_mcnemars_test():
     [
         (([2, 1], [3, 1]), "parent_defaults, row 1"),
         (([2, 1], [3, 11], [10, 10], [10, 10]), "subsidiary_defaults, row 2: 11 is more than"),
-        (([2, 1], [0, 1], [10, 10]), "give both"),
         (([0, 0], [0, 0], [10, 10], [10, 10]), "Nobody defaulted"),
     ],
 )
 def test_refusals(arguments, words):
     assert words in call("PARENT_DEFAULT_TEST", *arguments)[0][0].message
+
+
+def test_counts_need_the_obligors_of_both_sides():
+    assert says(
+        call("PARENT_DEFAULT_TEST", [2, 1], [0, 1], [10, 10]), "migration_functions.counts_or_flags"
+    )
 
 
 def test_lee_and_kims_subsidiaries_do_not_default_more_often():

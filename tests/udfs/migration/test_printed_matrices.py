@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ratingdesk_udfs import call
+from support.messages import says
 
 COUNTS = np.array([[180, 15, 4, 1], [10, 260, 24, 6], [0, 10, 70, 20]], dtype=float)
 TOTALS = COUNTS.sum(axis=1, keepdims=True)
@@ -37,7 +38,7 @@ def test_totals_of_shares_without_labels_and_on_both_margins():
 def test_a_total_that_does_not_add_up_is_no_grade():
     table = np.hstack([COUNTS, TOTALS + 9])
     refusal = call("MATRIX_PD", labelled([*"ABCD", "Issuers"], table))[0][0]
-    assert "column Issuers looks like the total" in refusal.message
+    assert says(refusal, "migration_functions.column_like_total", heading="Issuers")
     stated = labelled([*"ABCD", "Obligors"], table)
     assert pds(call("MATRIX_CLEAN", stated, None, None, "withdrawn")) == pytest.approx(PDS)
 
@@ -46,7 +47,7 @@ def test_a_total_that_does_not_add_up_is_no_grade():
 def test_a_matrix_without_its_nr_column_is_read_on_request(whole):
     rows = np.array([[88, 6, 1, 0.1], [4, 80, 6, 1], [0, 8, 55, 22]]) * whole / 100
     matrix = labelled("ABCD", rows)
-    assert 'short_rows "withdrawn"' in call("MATRIX_PD", matrix)[0][0].message
+    assert says(call("MATRIX_PD", matrix)[0][0], "migration_functions.row_sum")
     cleaned = call("MATRIX_CLEAN", matrix, None, None, "withdrawn")
     assert pds(cleaned) == pytest.approx([0.1 / 95.1, 1 / 91, 22 / 85])
     kept = call("MATRIX_CLEAN", matrix, "column", None, "withdrawn")
@@ -61,9 +62,8 @@ def test_pairs_by_exposure():
     assert call("MATRIX_CLEAN", counts)[1][1] == stays
     flagged = call("TRANSITION_PAIRS", before, after, [0, 1, 0], *[None] * 4, exposures)
     assert flagged[1][1:] == [stays, 0, pytest.approx(20.25 / 120.75)]
-    assert (
-        "as weights" in call("TRANSITION_PAIRS", before, after, [0, 1, 0], exposures)[0][0].message
-    )
+    refused = call("TRANSITION_PAIRS", before, after, [0, 1, 0], exposures)
+    assert says(refused, "migration_functions.fractional_obligors")
 
 
 def test_a_grade_of_the_banks_own_is_no_total_by_chance():

@@ -229,7 +229,7 @@ def _estimate(
 
 def window_notes(history: History, periods: Periods) -> list[str]:
     """Notes on a period left out or years without records: a slip in a date changes every rate."""
-    notes = []
+    notes: list[str] = []
     if periods.just_missed is not None:
         notes.append(say("migration_functions.period_not_whole", end=iso_date(periods.just_missed)))
     quiet = years_without_records(history, periods)
