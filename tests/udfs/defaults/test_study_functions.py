@@ -7,6 +7,7 @@ import pytest
 from ratingdesk_udfs import CellError, call
 from support.cells import column, failure, records
 from support.data import real_data, reference
+from support.messages import says
 
 MATRIX = [["From", "A", "B", "D", "NR"], ["A", 81, 8.1, 0.9, 10], ["B", 9, 72, 9, 10]]
 CYCLE = [["Year", "Z"], *zip(range(2015, 2021), [0.4, -1.7, 1.0, 0.6, -0.3, 0.1], strict=True)]
@@ -55,7 +56,7 @@ def agency_counts():
 def test_the_worked_case_under_each_treatment_of_withdrawals(withdrawn, rate):
     header, first, _ = call("DEFAULT_STUDY", *two_pools(), 3, withdrawn)
     assert header == ["Grade", 1, 2, 3] and first[2] == pytest.approx(rate, abs=5e-7)
-    assert first[3] == CellError("#N/A", "No pool has completed this many years.")
+    assert first[3].code == "#N/A" and says(first[3], "defaults_functions.not_completed")
     table = records(call("DEFAULT_POOLS", *two_pools(), None, withdrawn, "all"))
     bounds = records(call("DEFAULT_BOUNDS", *two_pools(), None, withdrawn))
     assert table[1]["Cumulative rate"] == bounds[1]["Cumulative rate"] == first[2]
@@ -109,8 +110,9 @@ def test_few_years_give_the_pd_and_withhold_a_margin_that_cannot_be_estimated():
     result = call("LONG_RUN_PD", *counts)
     row = records(result)[-1]
     assert (row["Long-run PD"], row["Pooled rate"]) == pytest.approx((0.02, 0.025))
-    assert "Give rho and autocorrelation" in row["Margin"].message
-    assert "7 obligors" in result[-2][0] and "5 years or more" in result[-1][0]
+    assert says(row["Margin"].message, "defaults_functions.margin_needs_autocorrelation")
+    assert says(result[-2], "defaults_functions.exits_left_out", obligors=7)
+    assert says(result[-1], "defaults_functions.short_run", years=5)
     assert records(call("LONG_RUN_PD", *counts, None, 0.1, 0.3))[-1]["Margin"] > 0
 
 
@@ -157,7 +159,7 @@ def test_scenarios_go_from_macro_values_to_a_list_of_curves():
     scenarios += [["Bad", 30, 2022, 0], ["Bad", 30, 2021, -2]]
     paths = call("CYCLE_FORECAST", grid(CYCLE), grid(MACRO), scenarios)
     assert [row["Year"] for row in records(paths)] == [2021, 2022] * 2
-    assert "extrapolated" in paths[-1][0]
+    assert says(paths[-1][0], "defaults_functions.extrapolated")
     listing = pd.DataFrame(records(call("SCENARIO_PD", MATRIX, paths, 0.05, 4, "list")))
     curves = listing.pivot(index=["Grade", "Year"], columns="Scenario", values="Cumulative PD")
     assert curves.Weighted.tolist() == pytest.approx(
@@ -173,21 +175,27 @@ def test_given_pds_replace_the_default_column():
 
 
 @pytest.mark.parametrize(
-    ("rows", "message"),
+    ("rows", "key", "blanks"),
     [
-        ([["a", 0.5, 2021, 2], ["b", 0.3, 2021, 1]], "add up to 0.8"),
-        ([["a", 0.5, 2021, 2], ["b", 0.5, 2022, 1]], "each year from 2021 on"),
-        ([["a", 1, 2021, 2], ["a", 1, 2021, 1]], "each year from 2021 on"),
-        ([["a", 1, 2021, 2], ["a", 0.5, 2022, 1]], "2 different weights"),
-        ([["a", None, 2021, 2], ["b", None, 2021, 1]], "weights"),
-        ([["a", 1, 2021, 2], ["a", 1, 2022, None]], "is blank"),
-        ([["a", 1, 2021, 0.02], ["a", 1, 2022, -0.01]], "percent or decimals"),
-        ([["a", 1, 2021, 200]], "percent or decimals"),
+        ([["a", 0.5, 2021, 2], ["b", 0.3, 2021, 1]], "weights_total", {"total": 0.8}),
+        ([["a", 0.5, 2021, 2], ["b", 0.5, 2022, 1]], "year_gap", {"first": 2021}),
+        ([["a", 1, 2021, 2], ["a", 1, 2021, 1]], "year_gap", {"first": 2021}),
+        ([["a", 1, 2021, 2], ["a", 0.5, 2022, 1]], "weights_differ", {"weights": 2}),
+        ([["a", 1, 2021, 2], ["a", 1, 2022, None]], "value_blank", {}),
+        ([["a", 1, 2021, 0.02], ["a", 1, 2022, -0.01]], "out_of_scale", {}),
+        ([["a", 1, 2021, 200]], "out_of_scale", {}),
     ],
 )
-def test_scenarios_that_could_be_misread_are_refused(rows, message):
+def test_scenarios_that_could_be_misread_are_refused(rows, key, blanks):
     scenarios = [["Scenario", "Weight", "Year", "GDP"], *rows]
-    assert message in failure("CYCLE_FORECAST", grid(CYCLE), grid(MACRO), scenarios).message
+    refused = failure("CYCLE_FORECAST", grid(CYCLE), grid(MACRO), scenarios)
+    assert says(refused, f"defaults_functions.{key}", **blanks)
+
+
+def test_several_scenarios_need_weights():
+    scenarios = [["Scenario", "Weight", "Year", "GDP"], ["a", None, 2021, 2], ["b", None, 2021, 1]]
+    refused = failure("CYCLE_FORECAST", grid(CYCLE), grid(MACRO), scenarios)
+    assert says(refused, "defaults_functions.scenario_weights")
 
 
 def test_snapshots_whose_leavers_would_stay_rated_are_pointed_out():
@@ -197,7 +205,9 @@ def test_snapshots_whose_leavers_would_stay_rated_are_pointed_out():
         for who in range(5 * t, 5 * t + 60)
     ]
     frame = pd.DataFrame(rows, columns=["id", "date", "rating"])
-    assert "look like snapshots" in call("DEFAULT_STUDY", *columns(frame, *frame))[0][0]
+    assert says(
+        call("DEFAULT_STUDY", *columns(frame, *frame))[0][0], "defaults_functions.snapshots"
+    )
 
 
 def test_pluto_and_tasches_bounds_over_five_years():

@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 from ratingdesk_udfs import call
 from support.data import real_data, reference
 from support.firms import RATIOS, grid, odd_firms, pairs, varied_firms
+from support.messages import says
 
 FIRMS = varied_firms()
 FITS = {"SCORECARD_FIT": {}, "BOOST_FIT": {}}
@@ -148,11 +149,7 @@ def test_weights_and_ids_are_no_ratios_and_the_split_is_model_splits():
     ("name", "options", "reason"),
     [
         ("SCORECARD_FIT", {"Sign of Levrage": "+"}, 'Did you mean "Leverage"'),
-        ("SCORECARD_FIT", {"Sign of Sector": "+"}, "is a category"),
-        ("SCORECARD_FIT", {"Cuts of Cash": "0,5"}, "one number or two"),
         ("SCORECARD_FIT", {"Groups of Sector": "Trade + Mining"}, "mining"),
-        ("BOOST_FIT", {"Cuts of Cash": 1.0}, "only a scorecard"),
-        ("BOOST_FIT", {"weights": "Cash"}, "no weight above 0"),
         ("LOGIT_FIT", {"preparation": "none"}, "infinite"),
     ],
 )
@@ -160,9 +157,28 @@ def test_options_that_cannot_be_met_are_refused(name, options, reason):
     assert reason in fit(name, **options)[0][0].message
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "key"),
+    [
+        ("SCORECARD_FIT", {"Sign of Sector": "+"}, "category_has_no.sign"),
+        ("SCORECARD_FIT", {"Trend of Sector": "peak"}, "category_has_no.trend"),
+        ("SCORECARD_FIT", {"Codes of Sector": 9.0}, "category_has_no.codes"),
+        ("SCORECARD_FIT", {"Cuts of Cash": 1.0, "cuts of cash": 2.0}, "given_twice.cuts"),
+        ("SCORECARD_FIT", {"Cuts of Cash": "0,5"}, "one_number_or_two"),
+        ("BOOST_FIT", {"Cuts of Cash": 1.0}, "scorecard_only"),
+        ("BOOST_FIT", {"weights": "Cash"}, "no_weight"),
+    ],
+)
+def test_options_that_do_not_suit_a_ratio_are_refused(name, options, key):
+    assert says(fit(name, **options), f"grading_functions.{key}")
+
+
 def test_a_column_of_names_is_refused_and_stray_text_is_no_category():
     named = FIRMS.assign(Name=[f"Firm {row}" for row in range(len(FIRMS))])
-    assert "option id" in fit("SCORECARD_FIT", named, [*RATIOS, "Name"])[0][0].message
+    assert says(
+        fit("SCORECARD_FIT", named, [*RATIOS, "Name"])[0][0].message,
+        "grading_functions.too_many_labels",
+    )
     stray = FIRMS.assign(Cash=FIRMS.Cash.astype(object).mask(FIRMS.index == 5, "see note"))
     assert 'column "Cash", row 7' in fit("BOOST_FIT", stray)[0][0].message
 
@@ -181,7 +197,7 @@ def test_a_shadow_rating_reports_the_hits_that_its_grades_have(refusal):
     assert measured["Within one notch"] == pytest.approx((distances(FIRMS) <= 1).mean())
     new = varied_firms(1000, seed=1)
     assert (distances(new) == 0).mean() > 2 * new.Rating.value_counts(normalize=True).max()
-    assert "no PDs" in refusal("MODEL_SCORE", model, grid(FIRMS))
+    assert says(refusal("MODEL_SCORE", model, grid(FIRMS)), "grading_functions.shadow_has_no_pds")
 
 
 @pytest.mark.real_data

@@ -5,6 +5,7 @@ from sklearn.metrics import roc_auc_score
 
 from ratingdesk_udfs import call
 from ratingdesk_udfs.errors import CellError
+from support.messages import says
 
 QUICK = [["generations", 2], ["population", 6]]
 NA = CellError("#N/A", "")
@@ -46,14 +47,18 @@ def test_separation_is_told_beside_the_coefficients(ratio, preparation, section)
     options = [["preparation", preparation]]
     model = call("LOGIT_FIT", column(["Debt", *ratio]), column([0, 0, 0, 1, 1, 1]), options)
     assert section(model, "fit")["Method"]["Value"] == "Penalised (ridge)"
-    assert any('Separation by "Debt"' in label for label in section(model, "coefficients"))
+    assert says(
+        list(section(model, "coefficients")), "grading_functions.note.separation", terms='"Debt"'
+    )
 
 
 def test_collinear_columns_are_named_and_not_needed_for_scoring(ratios, defaults):
     wider = [[*ratios[0], "Equity", "One"]] + [[*row, 1 - row[0], 1] for row in ratios[1:]]
     model = call("LOGIT_FIT", wider, defaults)
-    assert '"Equity" is left out: it is collinear with "Leverage".' in notes(model)
-    assert '"One" is left out: it is constant.' in notes(model)
+    assert says(
+        notes(model), "grading_functions.note.collinear", term="Equity", others='"Leverage"'
+    )
+    assert says(notes(model), "grading_functions.note.constant", term="One")
     assert call("MODEL_SCORE", model, ratios) == call("MODEL_SCORE", model, wider)
 
 
@@ -78,12 +83,12 @@ def test_only_a_blank_flag_drops_a_row(ratios, defaults, section):
     ratios[7], defaults[9] = [None] * 5, [None]
     model = call("NET_FIT", ratios, defaults)
     assert section(model, "performance")["Obligors"]["Network training"] == 399
-    assert "1 row with a blank flag" in notes(model)
+    assert says(notes(model), "grading_functions.note.blank_left_out", rows=1)
 
 
 @pytest.mark.parametrize(
     ("cell", "message"),
-    [(NA, '#N/A" is an error'), ("#DIV/0!", "is an error"), ("abc", '"abc" is not a number')],
+    [(NA, '#N/A" is an error'), ("#DIV/0!", "is an error"), ("abc", '"abc"')],
 )
 def test_a_bad_cell_stops_a_fit_but_spoils_only_its_own_score(
     ratios, defaults, refusal, cell, message
@@ -91,17 +96,24 @@ def test_a_bad_cell_stops_a_fit_but_spoils_only_its_own_score(
     model = call("LOGIT_FIT", ratios, defaults)
     expected = call("MODEL_SCORE", model, ratios)
     ratios[3][4] = cell
-    assert message in refusal("LOGIT_FIT", ratios, defaults)
+    refused = refusal("LOGIT_FIT", ratios, defaults)
+    assert message in refused and says(refused, "grading_functions.ratio_not_a_number") == (
+        cell == "abc"
+    )
     scores = call("MODEL_SCORE", model, ratios)
     assert 'column "Growth", row 4' in scores[2][0].message
     assert scores[:2] + scores[3:] == expected[:2] + expected[3:]
 
 
 def test_ranges_that_cannot_be_lined_up_are_refused(ratios, defaults, refusal):
-    assert "399 flags" in refusal("LOGIT_FIT", ratios, defaults[:-1])
-    assert "no headings" in refusal("LOGIT_FIT", ratios[1:], defaults[1:])
-    assert "no firms" in refusal("LOGIT_FIT", ratios[:1], defaults)
-    assert "starts with a blank" in refusal("LOGIT_FIT", ratios, [[None], *defaults[2:]])
+    assert says(
+        refusal("LOGIT_FIT", ratios, defaults[:-1]), "grading_functions.flags_count", flags=399
+    )
+    assert says(refusal("LOGIT_FIT", ratios[1:], defaults[1:]), "grading_functions.no_headings")
+    assert says(refusal("LOGIT_FIT", ratios[:1], defaults), "grading_functions.no_firms")
+    assert says(
+        refusal("LOGIT_FIT", ratios, [[None], *defaults[2:]]), "grading_functions.flags_start_blank"
+    )
     assert "no defaults" in refusal("NET_FIT", ratios, column([0] * 400), code="#N/A")
 
 
@@ -109,7 +121,6 @@ def test_ranges_that_cannot_be_lined_up_are_refused(ratios, defaults, refusal):
     ("name", "options", "message"),
     [
         ("LOGIT_FIT", [["stepwize", True]], 'Did you mean "stepwise"'),
-        ("LOGIT_FIT", [["enter", 0.01]], "only with stepwise"),
         ("LOGIT_FIT", [["holdout", 20]], "Did you mean percent"),
         ("NET_FIT", [["hidden", 1000]], "at most 250"),
         ("NET_FIT", [["genetic", True], ["generations", 1e5]], "at most 5,000"),
@@ -118,6 +129,11 @@ def test_ranges_that_cannot_be_lined_up_are_refused(ratios, defaults, refusal):
 )
 def test_bad_options(ratios, defaults, refusal, name, options, message):
     assert message in refusal(name, ratios, defaults, options)
+
+
+def test_an_option_without_its_switch_is_refused(ratios, defaults, refusal):
+    refused = refusal("LOGIT_FIT", ratios, defaults, [["enter", 0.01]])
+    assert says(refused, "grading_functions.option_needs_switch", option="enter", switch="stepwise")
 
 
 @pytest.mark.parametrize(
@@ -139,8 +155,15 @@ def test_a_contradicted_sign_drops_the_ratio(ratios, defaults, signs):
 
 def test_bad_signs_and_untestable_ratios(ratios, defaults, refusal):
     assert 'mean "Growth"' in refusal("RATIO_SCREEN", ratios, defaults, [["Grwth", 1], ["a", 1]])
-    assert "3 cells for 5 ratios" in refusal("RATIO_SCREEN", ratios, defaults, [[1, 1, 1]])
-    assert "is not a sign" in refusal("RATIO_SCREEN", ratios, defaults, [["Growth", 2]])
+    assert says(
+        refusal("RATIO_SCREEN", ratios, defaults, [[1, 1, 1]]),
+        "grading_functions.signs_count",
+        cells=3,
+        ratios=5,
+    )
+    assert says(
+        refusal("RATIO_SCREEN", ratios, defaults, [["Growth", 2]]), "grading_functions.not_a_sign"
+    )
     row = call("RATIO_SCREEN", column(["Flat", 1, 1, 1, 1]), column([0, 0, 1, 1]))[1]
     assert (row[3].code, row[7:]) == ("#N/A", ["Dropped", "The same for all firms"])
 
@@ -191,8 +214,15 @@ def test_scoring_matches_headings_and_explains_what_it_cannot_rate(ratios, defau
     assert 0 < wild[0] < 1
     ratios[0][0] = "Leverage 2"
     assert 'Did you mean "Leverage 2"' in refusal("MODEL_SCORE", model, ratios)
-    assert "has no map" in refusal("MAP_GRID", model)
-    assert "It has: notes, performance" in refusal("MODEL_SECTION", model, "coefficients")
+    assert says(refusal("MAP_GRID", model), "grading_functions.no_map")
+    refused = refusal("MODEL_SECTION", model, "coefficients")
+    assert says(refused, "grading_functions.no_such_section") and "notes, performance" in refused
+    ratios[0][0] = "Other"
+    refused = refusal("MODEL_SCORE", model, ratios)
+    assert (
+        says(refused, "grading_functions.column_needed", headings='"Leverage"')
+        and "Other" not in refused
+    )
 
 
 def test_typed_coefficients(refusal):
@@ -207,10 +237,11 @@ def test_typed_coefficients(refusal):
     survival = call("LOGIT_MODEL", typed, "survival")
     assert call("MODEL_RATE", survival, firms)[1] == [pytest.approx(1 - zero), 9, 0]
     assert call("MODEL_RATE", survival, firms, [["A", 0], ["B", 0.9]])[3][1] == "A"
-    assert '"Intercept"' in refusal("LOGIT_MODEL", typed[:2])
-    assert "given twice" in refusal("LOGIT_MODEL", [*typed, ["v1", 1]])
-    assert "row 4 is blank" in refusal("LOGIT_MODEL", [*typed, ["V2", None]])
-    assert "LOGIT_MODEL" in refusal("MODEL_SCORE", typed, firms)
+    assert says(refusal("LOGIT_MODEL", typed[:2]), "grading_functions.needs_intercept")
+    assert says(refusal("LOGIT_MODEL", [*typed, ["v1", 1]]), "grading_functions.term_twice")
+    refused = refusal("LOGIT_MODEL", [*typed, ["V2", None]])
+    assert says(refused, "grading_functions.number_blank", place="coefficients, row 4")
+    assert says(refusal("MODEL_SCORE", typed, firms), "grading_functions.not_a_model")
 
 
 @pytest.mark.slow
@@ -253,5 +284,5 @@ def test_the_last_firms_may_lack_their_flag_or_all_their_ratios(ratios, defaults
 
 
 def test_a_network_that_was_shown_the_default_flag_says_so(sheet, ratios, defaults):
-    assert "holds the outcome" in str(call("NET_FIT", sheet, defaults))
-    assert "holds the outcome" not in str(call("NET_FIT", ratios, defaults))
+    assert says(call("NET_FIT", sheet, defaults), "grading_functions.note.nearly_perfect")
+    assert not says(call("NET_FIT", ratios, defaults), "grading_functions.note.nearly_perfect")

@@ -3,6 +3,7 @@ import pytest
 
 from ratingdesk_udfs import call
 from support.data import reference
+from support.messages import says
 
 
 def column(values):
@@ -23,7 +24,7 @@ def test_cutoffs_assign_the_grades_that_they_count(ratios, defaults, ratio, risk
 
 def test_an_inverted_score_is_not_turned_round(refusal):
     message = refusal("GRADE_CUTOFFS", column(range(9)), column([1] * 4 + [0] * 5), 3, code="#NUM!")
-    assert "at most 1 grade with" in message and "riskier" in message
+    assert says(message, "grading_functions.too_few_grades", count=1, riskier="high")
 
 
 def test_the_papers_cutoffs_include_their_upper_end():
@@ -37,16 +38,20 @@ def test_the_papers_cutoffs_include_their_upper_end():
 
 
 @pytest.mark.parametrize(
-    ("cutoffs", "message"),
+    ("cutoffs", "key", "blanks"),
     [
-        ([[1, 3, 2]], "out of order"),
-        ([[1, None, 2]], "column 2 is blank"),
-        ([["Grade", "Upper"], [1, 0.1], [2, 0.2]], "Select all rows"),
-        ([["Grade", "Upper"]], "holds no number|is not a number"),
+        ([[1, 3, 2]], "cutoffs_out_of_order", {}),
+        ([[1, None, 2]], "number_blank", {"place": "cutoffs, column 2"}),
+        ([["Grade", "Upper"], [1, 0.1], [2, 0.2]], "cutoffs_need_open_end", {}),
+        ([["Upper"]], "no_number", {}),
     ],
 )
-def test_bad_cutoffs(refusal, cutoffs, message):
-    assert any(part in refusal("GRADE_ASSIGN", 1, cutoffs) for part in message.split("|"))
+def test_bad_cutoffs(refusal, cutoffs, key, blanks):
+    assert says(refusal("GRADE_ASSIGN", 1, cutoffs), f"grading_functions.{key}", **blanks)
+
+
+def test_headings_alone_are_no_cutoffs(refusal):
+    assert "is not a number" in refusal("GRADE_ASSIGN", 1, [["Grade", "Upper"]])
 
 
 @pytest.mark.parametrize(
@@ -87,10 +92,8 @@ def test_grade_table_tells_of_empty_grades_falls_and_blanks():
     grades, flags = column(["A", "A", "C", None]), column([1, 0, 0, 1])
     found = call("GRADE_TABLE", grades, flags, None, column("ABC"))
     assert found[2][4].code == "#N/A"
-    assert [row[0] for row in found[-2:]] == [
-        "Note: The default rate falls at grade C.",
-        "Note: 1 row with a blank cell left out.",
-    ]
+    assert says(found[-2], "grading_functions.rate_falls", grades="C")
+    assert found[-1][0] == "Note: 1 row with a blank cell left out."
 
 
 def test_shifted_pds_stay_level_with_their_input(refusal):
@@ -101,5 +104,5 @@ def test_shifted_pds_stay_level_with_their_input(refusal):
     assert (low + high) / 2 == pytest.approx(0.05)
     assert high / (1 - high) / (low / (1 - low)) == pytest.approx(6)
     assert call("GRADE_SHIFT_PD", [[0.5, 0, 1]], 0.02, 0.5) == [[pytest.approx(0.02), 0, 1]]
-    assert "whole population" in refusal("GRADE_SHIFT_PD", 0.3, 0.02)
+    assert says(refusal("GRADE_SHIFT_PD", 0.3, 0.02), "grading_functions.shift_needs_population")
     assert "row 2" in refusal("GRADE_SHIFT_PD", column([0.1, 30]), 0.02)

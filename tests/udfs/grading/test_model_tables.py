@@ -9,6 +9,7 @@ import pytest
 
 from ratingdesk_udfs import call
 from ratingdesk_udfs.errors import CellError
+from support.messages import says
 
 STORED = Path(__file__).with_name("version_1")
 KINDS = ["logit", "typed_logit", "network", "integrated", "grade_pairs"]
@@ -84,7 +85,7 @@ def test_cells_are_plain_and_short_even_with_long_names(ratios, defaults, refusa
     for cell in np.array(call("LOGIT_FIT", wider, defaults), dtype=object).flat:
         assert type(cell) in (int, float) or (len(cell) < 255 and not cell.startswith("="))
     wider[0][0] += "a"
-    assert "more than 100 characters" in refusal("LOGIT_FIT", wider, defaults)
+    assert says(refusal("LOGIT_FIT", wider, defaults), "grading_functions.long_name", most=100)
 
 
 @pytest.mark.slow
@@ -114,19 +115,22 @@ def test_each_kind_of_damage_has_its_reason(refusal):
             *model[row + 1 :],
         ]
 
+    for damaged, key, blanks in [
+        (model[:-1], "rows_cut_off", {}),
+        (model[:20], "rows_cut_off", {"given": 20, "rows": str(len(model))}),
+        ([row[:10] for row in model], "columns_cut_off", {"given": 10, "columns": 28}),
+        ([row[:2] for row in model], "first_row_cut_off", {}),
+        (model[1:], "not_a_model", {"cell": '"Notes"'}),
+        (with_cell(0, 3, 3), "unknown_version", {"version": "3"}),
+        (with_cell(0, 3, 2), "damaged.ends", {}),
+        (with_cell(0, 1, "Network"), "damaged.ends", {}),
+        (with_cell(first + 2, 1, 0.5), "damaged.section", {"section": "Coefficients"}),
+        (each_cell(model, to_digits(6)), "damaged.section", {}),
+        (model[:first] + model[second:], "damaged.ends", {}),
+    ]:
+        assert says(refusal("MODEL_SCORE", damaged, firms), f"grading_functions.{key}", **blanks)
     for damaged, reason in [
-        (model[:-1], "cut off"),
-        (model[:20], f"20 of its {len(model)} rows"),
-        ([row[:10] for row in model], "10 of its 28 columns"),
-        ([row[:2] for row in model], "cut off on the right"),
-        (model[1:], 'starts with "Notes"'),
-        (with_cell(0, 3, 3), "format version 3"),
-        (with_cell(0, 3, 2), "first or last row was changed"),
-        (with_cell(0, 1, "Network"), "first or last row was changed"),
-        (with_cell(first + 2, 1, 0.5), 'section "Coefficients"'),
         (with_cell(first + 2, 1, "#REF!"), f"row {first + 3}, column 2"),
-        (each_cell(model, to_digits(6)), "rounded"),
-        (model[:first] + model[second:], "a section is missing"),
         (CellError("#NUM!", "No ratio passes."), "No ratio passes."),
         (NA, "is an error"),
     ]:

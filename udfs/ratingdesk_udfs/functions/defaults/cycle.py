@@ -10,11 +10,11 @@ from ratingdesk_engine.defaults.cycle import Criterion, Cycle, default_cycle, fi
 from ratingdesk_engine.defaults.events import cohort_counts
 from ratingdesk_engine.defaults.scenarios import conditioned_matrix
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import WITHDRAWN, remove_withdrawals
 from ratingdesk_engine.validation.default_count import MAX_RHO
 from ratingdesk_udfs.arguments import PROBABILITY, Dates, Ids, Obligors, ScaleArgument, Years
-from ratingdesk_udfs.errors import undefined
 from ratingdesk_udfs.functions.defaults.long_run import StartingGrades
 from ratingdesk_udfs.functions.defaults.pool_tables import or_reason
 from ratingdesk_udfs.functions.defaults.pools import FirstPool, YearlyHistory
@@ -33,11 +33,9 @@ from ratingdesk_udfs.reading.values import is_blank
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
 
-Z = Number(at_least=-10, at_most=10, advice="Z is in standard deviations: -2 is a very bad year.")
+Z = Number(at_least=-10, at_most=10, advice="defaults_functions.z_unit")
 CYCLE_RHO = Number(above=0, at_most=MAX_RHO, decimal=True)
-NO_INDEX = undefined(
-    "No finite Z fits a year in which nobody defaulted or was downgraded, so it is left out."
-)
+NO_INDEX = "defaults_functions.no_index"
 
 CycleRho = Annotated[
     float, CYCLE_RHO, "The weight of the cycle. If omitted, it is chosen to give Z a variance of 1."
@@ -115,9 +113,7 @@ def cycle_index(
         | 2024 | 0.86  | 0.0513 |
     """
     if obligors is None and len(np.unique(years)) < len(years):
-        raise InputError(
-            "A year has several rates. Give obligors too, so that they can be weighed."
-        )
+        raise InputError(say("defaults_functions.rates_need_obligors"))
     sizes = np.ones(len(years)) if obligors is None else obligors
     graded = grades or Grades(np.zeros_like(years), Scale(("All",), {}))
     counts = YearlyCounts.of(graded, default_rates * sizes, sizes, years)
@@ -165,7 +161,7 @@ def read_yearly_matrices(name: str, grid: Grid) -> dict[int, Matrix]:
     """Matrices below each other under one header, with the year in a first column."""
     header, rows = grid[0], grid[1:]
     if len(header) < 4:
-        raise InputError(f"{name} needs the columns Year and From, then one for each grade.")
+        raise InputError(say("defaults_functions.matrices_columns", name=name))
     is_data = [
         not (all(map(is_blank, row)) or is_note(row) or row[2:] == header[2:]) for row in rows
     ]
@@ -177,7 +173,7 @@ def read_yearly_matrices(name: str, grid: Grid) -> dict[int, Matrix]:
         if kept and current is not None:
             by_year.setdefault(current, [header[1:]]).append(row[1:])
     if sum(len(block) - 1 for block in by_year.values()) < max(sum(is_data), 1):
-        raise InputError(f"{name} needs a year in its first column, from the first row of data on.")
+        raise InputError(say("defaults_functions.matrices_need_year", name=name))
     return {year: read_matrix(f"{name}, {year}", by_year[year]) for year in sorted(by_year)}
 
 
@@ -215,7 +211,7 @@ def matrix_cycle(
     """
     yearly = list(matrices.values())
     if any(each.grades != yearly[0].grades for each in [*yearly, average or yearly[0]]):
-        raise InputError("All matrices, the average too, must have the same grades in one order.")
+        raise InputError(say("defaults_functions.matrices_differ"))
     sizes = [each.obligors for each in yearly if each.obligors is not None]
     has_sizes = len(sizes) == len(yearly)
     counts = np.nan_to_num([each.rates[:, :WITHDRAWN] for each in yearly])
@@ -223,10 +219,10 @@ def matrix_cycle(
     if has_sizes:
         counts *= np.array(sizes)[:, :, None]
     else:
-        notes.append("Without the numbers of obligors, every row of every year weighs the same.")
+        notes.append(say("defaults_functions.rows_weigh_alike"))
     mean = None if average is None else remove_withdrawals(average.rates)[:, :WITHDRAWN]
     if mean is not None and counts[:, ~(mean > 0.0)].any():
-        notes.append("Moves to which the average matrix gives no chance are left out.")
+        notes.append(say("defaults_functions.impossible_moves"))
     return cycle_table(
         list(matrices), fit_cycle(counts, Criterion(method), rho, mean), notes, has_sizes
     )
@@ -235,7 +231,7 @@ def matrix_cycle(
 def cycle_table(
     years: Sequence[int], cycle: Cycle, notes: Sequence[str], has_sizes: bool = True
 ) -> Table:
-    """A standard error means nothing without the numbers of obligors, and is then left out."""
+    """Z and ρ by year. A standard error is shown only with the numbers of obligors."""
     width = 4 if has_sizes else 3
     z, errors = (or_reason(values, NO_INDEX) for values in (cycle.z, cycle.standard_errors))
     rows = [[year, z[at], cycle.rho, errors[at]][:width] for at, year in enumerate(years)]

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from ratingdesk_engine.defaults.long_run import Dependence
 from ratingdesk_engine.defaults.master_scale import Shape
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import FRACTION, Confidence, Defaults, Obligors, ScaleArgument, Years
-from ratingdesk_udfs.errors import CellError, attempt, undefined
+from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.defaults.pool_tables import or_reason
 from ratingdesk_udfs.functions.defaults.yearly import (
     MARGIN_CONFIDENCE,
@@ -23,7 +24,7 @@ from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
 
 SHAPE = Choice(*(shape.value for shape in Shape))
-NOBODY_HELD = undefined("Nobody held this grade at the start of a year.")
+NOBODY_HELD = "defaults_functions.nobody_held"
 
 StartingGrades = Annotated[Grades, GradeColumn(exits=True), "The grade at the start of the year."]
 
@@ -144,5 +145,5 @@ def master_scale_fit(
     fitted, pds = counts.smooth_pds(Shape(shape), target)
     columns = (counts.grades, counts.mix, or_reason(counts.mean_rates, NOBODY_HELD), fitted, pds)
     rows = [list(row) for row in zip(*columns, strict=True)]
-    note = f"The PDs have a mean of {counts.mix @ pds:.4%} over these shares."
+    note = say("defaults_functions.mean_pd", mean=counts.mix @ pds)
     return Table(("Grade", "Share", "Default rate", "Fitted", "PD"), rows, [note, *counts.notes])

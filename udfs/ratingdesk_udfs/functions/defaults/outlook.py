@@ -8,17 +8,18 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.defaults.scenarios import scenario_curves, weighted_curves
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.projection import PdCurves
 from ratingdesk_engine.structural.least_squares import Regression, regress
 from ratingdesk_udfs.errors import NA, undefined
 from ratingdesk_udfs.functions.defaults.cycle import Z
 from ratingdesk_udfs.functions.defaults.pool_tables import or_reason
+from ratingdesk_udfs.functions.grading.choices import without_gaps
 from ratingdesk_udfs.kinds.columns import GroupColumn, Neighbours, NumberColumn
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.reading.dates import read_years
 from ratingdesk_udfs.reading.numbers import read_numbers
-from ratingdesk_udfs.reading.ranges import Column
+from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import error_code, name_key
@@ -36,10 +37,9 @@ SCENARIO_FIELDS = (
 )
 WEIGHTED = "Weighted"
 YEARS_PER_SERIES = 5
-UNKNOWN_PD = undefined(
-    "Nobody held this grade, or one that it can move into, at the start of a year. Fold that grade "
-    "into a neighbour with the scale."
-)
+NO_PD = "defaults_functions.unknown_pd"
+UNKNOWN_PD = undefined(say(NO_PD))
+"""Always in English. Use the key `NO_PD` instead."""
 _MOST_SCENARIOS = 50
 _LAST_FORECAST_YEAR = 100
 _WEIGHT_ROUNDING = 0.011  # three weights of 33%
@@ -79,13 +79,13 @@ class MacroFit:
         durbin_watson = (np.diff(fit.residuals) ** 2).sum() / max(
             fit.residuals @ fit.residuals, 1e-300
         )
+        span = {"years": len(self.years), "first": self.years[0], "last": self.years[-1]}
+        r2 = {"adjusted": fit.adjusted_r_squared, "held_out": self.held_out_r_squared}
         notes = [
-            f"{len(self.years)} years from {self.years[0]} to {self.years[-1]}. Adjusted R² "
-            f"{fit.adjusted_r_squared:.2f}; R² with each year held out {self.held_out_r_squared:.2f}; "
-            f"Durbin-Watson {durbin_watson:.2f}. A value well below 2 would make the p-values too small."
+            say("defaults_functions.regression_fit", **span, **r2, durbin_watson=durbin_watson)
         ]
         if len(self.years) < YEARS_PER_SERIES * (len(self.series) + 1):
-            notes.append("These are few years for so many series, so the fit may be chance.")
+            notes.append(say("defaults_functions.few_years_for_series"))
         return Table(("Term", "Estimate", "Standard error", "t", "p-value"), rows, notes)
 
 
@@ -101,18 +101,15 @@ def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
     """Every filled column of `macro` but the year is a series."""
     series = _unnamed_columns(macro)
     if not series:
-        raise InputError(
-            f"{macro.name} has no series beside the year. Add one, such as GDP growth."
-        )
+        raise InputError(say("defaults_functions.no_series", name=macro.name))
     years = _distinct_years(macro)
     values = np.column_stack([read_numbers(macro.column(each), gap_words=True) for each in series])
     z = np.array([z_by_year.get(year, np.nan) for year in years.tolist()])
     rows = np.flatnonzero(~np.isnan(z + values.sum(axis=1)))
     rows = rows[np.argsort(years[rows])]
-    if len(rows) < len(series) + 3:
+    if len(rows) < (needed := len(series) + 3):
         raise UndefinedError(
-            f"Only {len(rows)} years have both a Z and every series of {macro.name}, and the "
-            f"regression needs {len(series) + 3}. Add years, or use fewer series."
+            say("defaults_functions.too_few_years", years=len(rows), name=macro.name, needed=needed)
         )
     regression = regress(z[rows], list(values[rows].T))
     return MacroFit(series, years[rows], values[rows], z[rows], regression)
@@ -121,14 +118,12 @@ def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
 def read_scenarios(table: InputTable, fit: MacroFit | None) -> tuple[list[Scenario], list[str]]:
     """The scenarios, with Z as given or else forecast from their macro values; and remarks."""
     named, unused = table.named, _unnamed_columns(table)
+    notes: list[str]
     if "z" in named:
         z = _numbers(_filled(table.column(named["z"])), Z)
-        notes = [f"Z is taken as given, so {listed(unused)} is not used."] if unused else []
+        notes = [say("defaults_functions.z_as_given", headings=listed(unused))] if unused else []
     elif fit is None:
-        raise InputError(
-            f"{table.name} has no column Z. Give the cycle index of each year, or the history of "
-            "the macro series from which to forecast it."
-        )
+        raise InputError(say("defaults_functions.no_z", name=table.name))
     else:
         z, notes = _forecast(table, fit)
     years = _forecast_years(table)
@@ -137,23 +132,22 @@ def read_scenarios(table: InputTable, fit: MacroFit | None) -> tuple[list[Scenar
         column = table.column(named["scenario"])
         labels, blank = GroupColumn().read(column, Neighbours({}))
         if blank[0]:
-            raise InputError(f"{column.place(0)} is blank. Name the scenario.")
+            raise InputError(say("defaults_functions.scenario_blank", place=column.place(0)))
         # A name that stands only on a scenario's first row holds for the rows below.
         codes = labels.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(table))))]
         names = [str(name) for name in labels.names]
     if len(names) > _MOST_SCENARIOS or name_key(WEIGHTED) in map(name_key, names):
         raise InputError(
-            f'{table.name} may hold up to {_MOST_SCENARIOS} scenarios, none called "{WEIGHTED}".'
+            say("defaults_functions.scenario_names", name=table.name, most=_MOST_SCENARIOS)
         )
     members = {names[code]: np.flatnonzero(codes == code) for code in dict.fromkeys(codes.tolist())}
     scenarios = []
     for (name, rows), weight in zip(members.items(), _weights(table, members), strict=True):
         rows = rows[np.argsort(years[rows])]
         if (years[rows] != years.min() + np.arange(len(rows))).any():
+            span = {"years": listed(map(str, years[rows]), 6), "first": years.min()}
             raise InputError(
-                f'{table.name}: the scenario "{name}" has the years '
-                f"{listed([str(year) for year in years[rows]], 6)}. Give it one row for each year "
-                f"from {years.min()} on, without a gap."
+                say("defaults_functions.year_gap", name=table.name, scenario=name, **span)
             )
         scenarios.append(Scenario(name, weight, years[rows], z[rows]))
     return scenarios, notes
@@ -189,7 +183,7 @@ def curves_listing(
     for name, pds in curves.items():
         figures = np.stack([pds.cumulative, pds.marginal, pds.conditional, 1.0 - pds.cumulative], 2)
         for grade, year in np.ndindex(pds.cumulative.shape):
-            cells = or_reason(figures[grade, year], UNKNOWN_PD)
+            cells = or_reason(figures[grade, year], NO_PD)
             rows.append([name, weights[name], grades[grade], year + 1, *cells])
     header = ("Scenario", "Weight", "Grade", "Year", "Cumulative PD", "Marginal PD")
     return Table((*header, "Conditional PD", "Survival"), rows, notes)
@@ -205,26 +199,24 @@ def _numbers(column: Column, rule: Number) -> Floats:
 
 
 def _filled(column: Column) -> Column:
-    if (blank := np.isnan(read_numbers(column))).any():
-        raise InputError(f"{column.place(int(blank.argmax()))} is blank. Fill in every year.")
+    without_gaps(column, read_numbers(column), "defaults_functions.value_blank")
     return column
 
 
 def _calendar_years(table: InputTable) -> Ints:
     column = table.dates(table.named["year"])
-    years = read_years(column)
-    if np.isnan(years).any():
-        raise InputError(f"{column.place(int(np.isnan(years).argmax()))} is blank. Give the year.")
-    return years.astype(np.int64)
+    return without_gaps(column, read_years(column), "defaults_functions.year_blank").astype(
+        np.int64
+    )
 
 
 def _distinct_years(table: InputTable) -> Ints:
     years = _calendar_years(table)
     distinct, counts = np.unique(years, return_counts=True)
     if (counts > 1).any():
+        year, rows = distinct[counts.argmax()], counts.max()
         raise InputError(
-            f"{table.name} has {counts.max()} rows for {distinct[counts.argmax()]}. Give one row "
-            "for each year, with that year's average."
+            say("defaults_functions.year_twice", name=table.name, rows=rows, year=year)
         )
     return years
 
@@ -240,31 +232,31 @@ def _forecast_years(table: InputTable) -> Ints:
 def _forecast(table: InputTable, fit: MacroFit) -> tuple[Floats, list[str]]:
     given = {name_key(heading): heading for heading in _unnamed_columns(table)}
     if missing := [f'"{each}"' for each in fit.series if name_key(each) not in given]:
+        headings = listed(missing, len(missing))
         raise InputError(
-            f"{table.name} has no column {listed(missing, len(missing))}. Give every macro series "
-            "under the heading that its history has, or give a column Z."
+            say("defaults_functions.series_missing", name=table.name, headings=headings)
         )
     columns = [_filled(table.column(given.pop(name_key(each)))) for each in fit.series]
     values = np.column_stack([read_numbers(column) for column in columns])
-    notes = [f"{listed(list(given.values()))} has no history, and is not used."] if given else []
+    notes: list[str] = []
+    if given:
+        notes.append(say("defaults_functions.no_history", headings=listed(given.values())))
     for name, column, ahead, past in zip(fit.series, columns, values.T, fit.values.T, strict=True):
         distances = np.abs(ahead - past.mean()) / past.std()
-        span = f"{past.min():.4g} to {past.max():.4g}"
+        span = {"lowest": past.min(), "highest": past.max()}
         if distances.max() > _FAR_OUT or 0.0 < 20.0 * np.abs(ahead).max() < np.abs(past).mean():
             raise column.refuse(
-                int(distances.argmax()),
-                f"is out of scale with its history, which runs from {span}. Use one unit in both "
-                "tables, percent or decimals.",
+                int(distances.argmax()), UnreadableCell("defaults_functions.out_of_scale", **span)
             )
         if ahead.min() < past.min() or ahead.max() > past.max():
-            notes.append(f"{name} leaves the range of its history ({span}), so Z is extrapolated.")
+            notes.append(say("defaults_functions.extrapolated", series=name, **span))
     return fit.regression.estimates[0] + values @ fit.regression.estimates[1:], notes
 
 
 def _weights(table: InputTable, members: Mapping[str, Ints]) -> list[float]:
     if "scenario_weight" not in table.named:
         if len(members) > 1:
-            raise table.lacks("the scenarios' weights", "scenario_weight")
+            raise table.lacks(say("defaults_functions.scenario_weights"), "scenario_weight")
         return [1.0]
     cells = _numbers(table.column(table.named["scenario_weight"]), Number(at_least=0, at_most=100))
     weights = []
@@ -272,10 +264,15 @@ def _weights(table: InputTable, members: Mapping[str, Ints]) -> list[float]:
         given = np.unique(cells[rows][~np.isnan(cells[rows])])
         if len(given) != 1:
             raise InputError(
-                f'{table.name}: the scenario "{name}" has {len(given)} different weights. Give it one.'
+                say(
+                    "defaults_functions.weights_differ",
+                    name=table.name,
+                    scenario=name,
+                    weights=len(given),
+                )
             )
         weights.append(float(given[0]))
     total = sum(weights)
     if min(abs(total - 1.0), abs(total / 100.0 - 1.0)) > _WEIGHT_ROUNDING:
-        raise InputError(f"{table.name}: the weights add up to {total:.6g}. Make that 1, or 100%.")
+        raise InputError(say("defaults_functions.weights_total", name=table.name, total=total))
     return [weight / total for weight in weights]

@@ -10,31 +10,37 @@ from ratingdesk_engine.defaults.bounds import CumulativeBounds
 from ratingdesk_engine.defaults.events import LARGE_MOVE, Actions
 from ratingdesk_engine.defaults.pools import Pools, Treatment, accumulate, rate
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.auroc import auroc
 from ratingdesk_udfs.errors import CellError, undefined
 from ratingdesk_udfs.functions.validation.grade_years import TOTAL
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
 
-NOT_COMPLETED = undefined("No pool has completed this many years.")
-NOBODY_AT_RISK = undefined("No obligor of this grade was followed through this year.")
-NO_DEFAULT = undefined("There was no default.")
+NOT_COMPLETED = "defaults_functions.not_completed"
+NOBODY_AT_RISK = "defaults_functions.nobody_at_risk"
+NO_DEFAULT = "defaults_functions.no_default"
 ALL_POOLS = "All"
-TREATMENTS = {
-    Treatment.STAY: "Withdrawn obligors stay in their pools, and their later defaults count.",
-    Treatment.MID_YEAR: "Withdrawn obligors are at risk for half of the year in which they leave.",
-    Treatment.REMOVE: "Withdrawn obligors are left out from the year in which they leave.",
-}
 
 
-def or_reason(values: Floats, reason: CellError) -> list[Any]:
-    """The values as cells, with the reason in place of each NaN."""
+def or_reason(values: Floats, reason: str | CellError) -> list[Any]:
+    """The values as cells, with an error, or the #N/A of a message's key, in place of each NaN."""
+    if isinstance(reason, str) and np.isnan(values).any():
+        reason = undefined(say(reason))
     return [reason if np.isnan(value) else value for value in values.tolist()]
+
+
+def treatment_note(treatment: Treatment) -> str:
+    return say(f"defaults_functions.withdrawn.{treatment.name.lower()}")
+
+
+TREATMENTS = {each: treatment_note(each) for each in Treatment}
+"""Always in English. Call `treatment_note` instead."""
 
 
 def curve_rows(labels: Sequence[Label], rates: Floats, completed: int) -> list[list[Any]]:
     """A row for each label and a column for each year, of which `completed` have been observed."""
-    unseen = [NOT_COMPLETED] * (rates.shape[1] - completed)
+    unseen = [undefined(say(NOT_COMPLETED))] * (rates.shape[1] - completed)
     return [
         [label, *or_reason(row[:completed], NOBODY_AT_RISK), *unseen]
         for label, row in zip(labels, rates, strict=True)
@@ -85,9 +91,8 @@ BOUNDS_HEADER = ("Grade", "Year", "Cumulative rate", "Lower", "Upper", "Effectiv
 
 
 def bounds_note(confidence: float, cycle: bool) -> str:
-    if cycle:
-        return f"Two-sided {100 * confidence:.10g}% bounds, allowing for overlapping pools and the credit cycle."
-    return f"Two-sided {100 * confidence:.10g}% bounds, allowing for overlapping pools but not for the credit cycle."
+    allowing = "with_cycle" if cycle else "without_cycle"
+    return say(f"defaults_functions.bounds_{allowing}", percent=100 * confidence)
 
 
 def gini(survivors: Floats, defaults: Floats) -> float | CellError:
@@ -98,7 +103,7 @@ def gini(survivors: Floats, defaults: Floats) -> float | CellError:
             2 * auroc(np.arange(float(len(defaults))), 2 * defaults, 2 * (survivors + defaults)) - 1
         )
     except UndefinedError:
-        return undefined("A Gini coefficient needs both defaults and survivors.")
+        return undefined(say("defaults_functions.no_gini"))
 
 
 def gini_table(pools: Pools, notes: Sequence[str]) -> Table:
@@ -106,7 +111,7 @@ def gini_table(pools: Pools, notes: Sequence[str]) -> Table:
     for year in range(1, pools.defaults.shape[2] + 1):
         survivors, defaults = pools.outcomes(year)
         complete = max(pools.spells.periods - year + 1, 0)
-        figure = gini(survivors, defaults) if complete else NOT_COMPLETED
+        figure = gini(survivors, defaults) if complete else undefined(say(NOT_COMPLETED))
         rows.append([year, complete, (survivors + defaults).sum(), defaults.sum(), figure])
     return Table(GINI_HEADER, rows, notes)
 
@@ -118,9 +123,8 @@ def times_table(grades: Sequence[Label], times: Sequence[Floats], notes: Sequenc
     rows = []
     for label, years in zip([*grades, TOTAL], [*times, np.concatenate(times)], strict=True):
         measures = (np.mean, np.median, np.min, np.max)
-        rows.append(
-            [label, len(years), *(of(years) if len(years) else NO_DEFAULT for of in measures)]
-        )
+        figures = [of(years) if len(years) else undefined(say(NO_DEFAULT)) for of in measures]
+        rows.append([label, len(years), *figures])
     header = ("Grade", "Defaults", "Mean years", "Median years", "Shortest", "Longest")
     return Table(header, rows, notes)
 
@@ -129,11 +133,11 @@ def actions_table(years: Sequence[int], actions: Actions, notes: Sequence[str]) 
     counts = np.column_stack(list(vars(actions).values())).astype(np.float64)
     counts = np.vstack([counts, counts.sum(axis=0)])
     rated, _, upgrades, downgrades = counts.T[:4]
-    nobody = undefined("Nobody was rated when this year began.")
+    nobody = "defaults_functions.nobody_rated"
     ratios = (
         or_reason(rate(upgrades, rated), nobody),
         or_reason(rate(downgrades, rated), nobody),
-        or_reason(rate(downgrades, upgrades), undefined("There was no upgrade.")),
+        or_reason(rate(downgrades, upgrades), "defaults_functions.no_upgrade"),
     )
     lines = zip([*years, TOTAL], counts.tolist(), *ratios, strict=True)
     header = (
@@ -141,8 +145,5 @@ def actions_table(years: Sequence[int], actions: Actions, notes: Sequence[str]) 
         *("Reversals", "Defaults", "Withdrawals", "Upgrade rate", "Downgrade rate"),
         "Downgrades per upgrade",
     )
-    meaning = (
-        f"Every action counts. A large move is one of {LARGE_MOVE} grades or more. A reversal goes "
-        "against the obligor's previous move, within 365 days."
-    )
+    meaning = say("defaults_functions.actions_counted", grades=LARGE_MOVE)
     return Table(header, [[year, *row, *rest] for year, row, *rest in lines], [meaning, *notes])

@@ -10,6 +10,7 @@ from ratingdesk_engine.defaults.bounds import cumulative_bounds
 from ratingdesk_engine.defaults.events import Since, count_actions, years_to_default
 from ratingdesk_engine.defaults.pools import Pools, Treatment, find_spells, follow_pools
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.cohort import cohort
 from ratingdesk_engine.migration.history import FOREVER, History, build_history
 from ratingdesk_engine.migration.periods import (
@@ -21,7 +22,6 @@ from ratingdesk_engine.migration.periods import (
 from ratingdesk_udfs.arguments import Confidence, Dates, Ids, ScaleArgument
 from ratingdesk_udfs.functions.defaults.pool_tables import (
     BOUNDS_HEADER,
-    TREATMENTS,
     actions_table,
     bounds_note,
     bounds_rows,
@@ -29,6 +29,7 @@ from ratingdesk_udfs.functions.defaults.pool_tables import (
     gini_table,
     pools_table,
     times_table,
+    treatment_note,
     year_header,
 )
 from ratingdesk_udfs.functions.migration.histories import (
@@ -84,10 +85,7 @@ class YearlyHistory:
         periods = observation_periods(history, Method.COHORT, start, end, 1.0)
         notes = window_notes(history, periods) + no_default_note(cohort(history, periods, True))
         if records.silent_leavers:
-            notes.append(
-                "These look like snapshots, whose leavers stay rated here. Add an NR record for "
-                "each leaver, or use the template of the default study."
-            )
+            notes.append(say("defaults_functions.snapshots"))
         return cls(history, np.append(periods.starts, periods.ends[-1]), notes)
 
     @property
@@ -171,7 +169,7 @@ def default_pools(
     """
     study = YearlyHistory.of(ids, dates, ratings, start, end)
     names = [iso_date(day) for day in study.edges] if pools == "each" else None
-    notes = [TREATMENTS[Treatment(withdrawn)], *study.notes]
+    notes = [treatment_note(Treatment(withdrawn)), *study.notes]
     return pools_table(ratings.scale.grades, study.pools(years, withdrawn), names, notes)
 
 
@@ -278,7 +276,9 @@ def default_times(
     """
     first, last = -FOREVER if start is None else start, FOREVER if end is None else end
     if last <= first:
-        raise InputError(f"end ({iso_date(last)}) must be after start ({iso_date(first)}).")
+        raise InputError(
+            say("defaults_functions.end_before_start", end=iso_date(last), start=iso_date(first))
+        )
     history = build_history(ids.codes, dates, ratings.codes, len(ratings.scale.grades))
     return times_table(
         ratings.scale.grades, years_to_default(history, Since(since), first, last), []

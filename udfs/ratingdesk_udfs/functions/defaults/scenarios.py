@@ -8,13 +8,13 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.defaults.scenarios import with_default_column
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.functions.defaults.outlook import (
     CYCLE_FIELDS,
     MACRO_FIELDS,
+    NO_PD,
     SCENARIO_FIELDS,
-    UNKNOWN_PD,
     WEIGHTED,
     curves_by_scenario,
     curves_listing,
@@ -46,7 +46,7 @@ def _table_of(fields: Sequence[Field]) -> CustomBlock:
     def read(name: str, grid: Grid) -> InputTable:
         table = table_from_grid(name, grid, fields)
         if table is None:
-            raise InputError(f"{name} has no rows of data. Select the table with its headings.")
+            raise InputError(say("defaults_functions.no_rows", name=name))
         return table
 
     return CustomBlock(read)
@@ -157,16 +157,14 @@ def scenario_pd(
         | B     | 0.1173 | 0.1980 | 0.2641 |
     """
     if pds is None and not matrix.has_default:
-        raise UndefinedError(
-            "The matrix has no default column. Put it last and label it D, or give pds."
-        )
+        raise UndefinedError(say("defaults_functions.no_default_column"))
     paths, notes = read_scenarios(scenarios, None)
     rates = matrix.rates if pds is None else with_default_column(matrix.rates, _pds_of(matrix, pds))
     curves, notes = curves_by_scenario(rates, paths, rho, horizon), matrix.notes + notes
     if show == "list":
         return curves_listing(matrix.grades, paths, curves, notes)
     weighted = zip(matrix.grades, getattr(curves[WEIGHTED], show), strict=True)
-    rows = [[grade, *or_reason(curve, UNKNOWN_PD)] for grade, curve in weighted]
+    rows = [[grade, *or_reason(curve, NO_PD)] for grade, curve in weighted]
     return Table(year_header(horizon), rows, notes, notes_in_corner=True)
 
 
@@ -178,14 +176,14 @@ def _pds_of(matrix: Matrix, grid: Grid) -> Floats:
         master = read_master_scale(_table_of(FIELDS).read("pds", rows))
         pds = master.pds_of(scale, np.arange(len(matrix.grades)), {})
         if lacking := [str(matrix.grades[at]) for at in np.flatnonzero(np.isnan(pds))]:
-            raise InputError(f"pds has no PD for {listed(lacking)}. Give one for each grade.")
+            raise InputError(say("defaults_functions.pds_missing", grades=listed(lacking)))
         return pds
     column = Column.of("pds", grid)
     column = column.part(int(is_wording(column.cells[0])), len(column))
     pds, is_blank = NumberColumn(PROBABILITY).read(column, Neighbours({}))
     if len(pds) != len(matrix.grades) or is_blank.any():
+        given = np.count_nonzero(~is_blank)
         raise InputError(
-            f"pds has {np.count_nonzero(~is_blank)} values, but the matrix has {len(matrix.grades)} "
-            "grades. Give one PD for each grade, from best to worst."
+            say("defaults_functions.pds_count", values=given, grades=len(matrix.grades))
         )
     return pds

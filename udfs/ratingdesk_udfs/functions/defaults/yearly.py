@@ -18,8 +18,9 @@ from ratingdesk_engine.defaults.long_run import (
 from ratingdesk_engine.defaults.master_scale import Shape, fit_rising_pds, shifted_to
 from ratingdesk_engine.defaults.pools import rate
 from ratingdesk_engine.errors import UndefinedError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.migration.matrix import tally
-from ratingdesk_udfs.errors import CellError, attempt
+from ratingdesk_udfs.errors import CellError, attempt, undefined
 from ratingdesk_udfs.functions.defaults.pool_tables import NO_DEFAULT
 from ratingdesk_udfs.functions.validation.grade_years import TOTAL
 from ratingdesk_udfs.reading.scales import Grades, Label
@@ -52,13 +53,13 @@ class YearlyCounts:
         sizes = np.ones_like(defaults) if obligors is None else obligors
         live = (grades.codes < count) & (sizes > 0.0)
         if not live.any():
-            raise UndefinedError("No row has obligors in a live grade. Select ranges with data.")
+            raise UndefinedError(say("defaults_functions.no_live_grade"))
         named = (np.zeros_like(grades.codes) if years is None else years)[live]
         names, rows = np.unique(named, return_inverse=True)
         shape, places = (len(names), count), (rows, grades.codes[live])
         totals = tally(shape, places, sizes[live]), tally(shape, places, defaults[live])
         exits = sizes[grades.codes >= count].sum()
-        notes = [f"Left out, as in default or not rated at the start: {exits:,.0f} obligors."]
+        notes = [say("defaults_functions.exits_left_out", obligors=exits)]
         return cls(names, grades.scale.grades, *totals, notes if exits else [])
 
     @property
@@ -91,51 +92,45 @@ def settle_dependence(
     counts: YearlyCounts, rho: float | None, autocorrelation: float | None
 ) -> tuple[Dependence, list[str]]:
     """The values given, or else estimates from all grades together; and sentences on which."""
-    notes = []
+    notes: list[str] = []
     if autocorrelation is None:
         try:
             # The scale of Z, which ρ sets, does not bear on its autocorrelation.
             z = default_cycle(counts.defaults, counts.obligors, rho or 0.1).z
             autocorrelation = autocorrelation_of(counts.years, z)
         except UndefinedError as reason:
-            raise UndefinedError(
-                "The margin needs the autocorrelation of the years, and estimating it takes four "
-                "consecutive years with defaults. Give rho and autocorrelation."
-            ) from reason
-        notes.append(f"The autocorrelation of the years is estimated at {autocorrelation:.2f}.")
+            raise UndefinedError(say("defaults_functions.margin_needs_autocorrelation")) from reason
+        notes.append(say("defaults_functions.autocorrelation_estimated", value=autocorrelation))
     else:
-        notes.append(f"The autocorrelation of the years is given as {autocorrelation:g}.")
+        notes.append(say("defaults_functions.autocorrelation_given", value=autocorrelation))
     if rho is None:
         likeliest = fit_correlation(counts.defaults, counts.obligors).rho
         rho = min(unshrunk_correlation(likeliest, counts.years, autocorrelation), 0.9)
-        notes.append(
-            f"The asset correlation is estimated at {likeliest:.4f}, and raised to {rho:.4f} "
-            "because a short series understates it."
-        )
+        notes.append(say("defaults_functions.correlation_estimated", estimate=likeliest, rho=rho))
     else:
-        notes.append(f"The asset correlation is given as {rho:g}.")
+        notes.append(say("defaults_functions.correlation_given", rho=rho))
     return Dependence(rho, autocorrelation), notes
 
 
 def long_run_table(
     counts: YearlyCounts, dependence: Dependence | CellError, notes: list[str], confidence: float
 ) -> Table:
-    """Without a dependence the PDs are shown, and the margins say why they are not."""
+    """Long-run PDs and margins by grade. Without a dependence the margins say why they are #N/A."""
     assumed = Dependence(0.0, 0.0) if isinstance(dependence, CellError) else dependence
     rows: list[list[Any]] = []
     for label, defaults, obligors in counts.columns():
         fit = attempt(long_run_pd, counts.years, defaults, obligors, assumed, confidence)
         figures: list[Any] = [fit] * 5
         if not isinstance(fit, CellError):
-            error = fit.standard_error if fit.mean else NO_DEFAULT
+            error = fit.standard_error if fit.mean else undefined(say(NO_DEFAULT))
             margins = [error, fit.upper - fit.mean, fit.upper]
             shown = [dependence] * 3 if isinstance(dependence, CellError) else margins
             figures = [defaults.sum() / obligors.sum(), fit.mean, *shown]
         rows.append([label, int((obligors > 0).sum()), obligors.sum(), defaults.sum(), *figures])
-    basis = f"The margin is for estimation error, one-sided at {100 * confidence:.10g}% confidence."
-    remarks = [" ".join([basis, *notes]), *counts.notes]
+    basis = say("defaults_functions.margin_basis", percent=100 * confidence)
+    remarks = [sentences(basis, *notes), *counts.notes]
     if len(counts.years) < YEARS_REQUIRED:
-        remarks.append(f"A long-run PD needs {YEARS_REQUIRED} years or more, good and bad.")
+        remarks.append(say("defaults_functions.short_run", years=YEARS_REQUIRED))
     return Table(LONG_RUN_HEADER, rows, remarks)
 
 
@@ -151,9 +146,6 @@ def correlation_table(counts: YearlyCounts, confidence: float, by_grade: bool = 
             else [fit.rho, fit.lower, fit.upper, fit.p_value]
         )
         rows.append([label, int(obligors.any(axis=1).sum()), defaults.sum(), *figures])
-    note = (
-        f"Two-sided {100 * confidence:.10g}% bounds from the likelihood. The p-value tests whether "
-        "defaults are independent."
-    )
+    note = say("defaults_functions.correlation_bounds", percent=100 * confidence)
     header = ("Grade", "Years", "Defaults", "ρ", "Lower", "Upper", "p-value")
     return Table(header, rows, [note, *counts.notes])

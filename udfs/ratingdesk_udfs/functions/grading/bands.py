@@ -11,6 +11,7 @@ from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.cutoffs import highest_scores
 from ratingdesk_engine.grading.grade_pds import MASTER_SCALE, highest_pds
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.functions.grading.choices import filled_numbers, number_list
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.reading.finding import table_from_grid
@@ -57,10 +58,7 @@ def _read_cutoffs(name: str, grid: Grid) -> Bands:
     if np.isnan(uppers[0]) or uppers[0] > uppers[-1]:
         labels, uppers = labels[::-1], uppers[::-1]
     if np.isnan(uppers[:-1]).any() or not np.isnan(uppers[-1]):
-        raise InputError(
-            f"{name} must have an Upper for every grade but the one with the highest scores, "
-            "which is open. Select all rows of the table, and leave that one cell blank."
-        )
+        raise InputError(say("grading_functions.cutoffs_need_open_end", name=name))
     return Bands(_checked(name, uppers[:-1]).tolist(), labels)
 
 
@@ -68,8 +66,7 @@ def _checked(name: str, cutoffs: Floats) -> Floats:
     for low, high in pairwise(cutoffs):
         if low >= high:
             raise InputError(
-                f"{name} has {low:g} next to {high:g}, out of order. Sort the cut-offs, and give "
-                "each only once."
+                say("grading_functions.cutoffs_out_of_order", name=name, low=low, high=high)
             )
     return highest_scores(cutoffs)
 
@@ -77,7 +74,7 @@ def _checked(name: str, cutoffs: Floats) -> Floats:
 def _table(name: str, grid: Grid, *fields: Field) -> InputTable:
     table = table_from_grid(name, grid, fields)
     if table is None:
-        raise InputError(f"{name} lists no grade. Select the rows below the heading too.")
+        raise InputError(say("grading_functions.no_grade_listed", name=name))
     return table
 
 
@@ -95,10 +92,7 @@ def _read_master_scale(name: str, grid: Grid) -> Bands:
         return master_scale_of(_table(name, grid, _GRADE, LOWER))
     grid = transposed(grid) if len(grid) == 2 < len(grid[0]) else grid
     if len(grid[0]) != 2:
-        raise InputError(
-            f"{name} must have two columns, each grade and the PD at which it starts, "
-            'or the headings "Grade" and "Lower".'
-        )
+        raise InputError(say("grading_functions.master_scale_columns", name=name))
     top = int(is_wording(grid[0][1]))
     labels, starts = (Column(name, cells[top:], 1 + top) for cells in transposed(grid))
     return Bands(highest_pds(filled_numbers(starts)).tolist(), _labels(labels))
@@ -113,7 +107,7 @@ def master_scale_of(table: InputTable) -> Bands:
         each for each in (LOWER, UPPER, _PD) if each in table.fields and table.heading(each.name)
     ]
     if not given:
-        raise table.lacks('the PDs of the grades: "Lower", "Upper" or "PD"', LOWER.name)
+        raise table.lacks(say("grading_functions.pds_of_grades"), LOWER.name)
     column, labels = _under(table, given[0]), _labels(_under(table, _GRADE))
     starts = (
         np.append(0, filled_numbers(column.part(0, len(column) - 1)))
@@ -122,7 +116,7 @@ def master_scale_of(table: InputTable) -> Bands:
     )
     if given[0] is _PD:
         if starts[0] <= 0 or starts[-1] > 1 or (np.diff(starts) <= 0).any():
-            raise InputError(f"{column.name} must hold decimals above 0 that rise by grade.")
+            raise InputError(say("grading_functions.pds_must_rise", name=column.name))
         # A grade with a PD of 100% is for firms in default, and no forecast reaches it.
         starts = np.append(0, np.where(starts[1:] < 1, np.sqrt(starts[:-1] * starts[1:]), 1))
     return Bands(highest_pds(starts).tolist(), labels)
@@ -130,13 +124,13 @@ def master_scale_of(table: InputTable) -> Bands:
 
 def _labels(column: Column) -> list[Label]:
     if not len(column):
-        raise InputError(f"{column.name} lists no grade. Select the rows below the heading too.")
+        raise InputError(say("grading_functions.no_grade_listed", name=column.name))
     return [_label(column.place(index), cell) for index, cell in enumerate(column.cells)]
 
 
 def _label(place: str, cell: Any) -> Label:
     if is_blank(cell):
-        raise InputError(f"{place} has no grade. Fill it in.")
+        raise InputError(say("grading_functions.grade_blank", place=place))
     return read_cell(place, cell, as_label)
 
 

@@ -6,6 +6,7 @@ from ratingdesk_engine.development.candidates import BOOSTED, SCORECARD, build_c
 from ratingdesk_engine.development.shadow import build_shadow
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import check_sample
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.scorecard import bin_ratios
 from ratingdesk_udfs.arguments import ScaleArgument
 from ratingdesk_udfs.functions.grading.bin_tables import EVIDENCE_COLUMNS, bin_labels, evidence_rows
@@ -26,7 +27,6 @@ from ratingdesk_udfs.kinds.scalars import Text
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
 
 _BINNED: dict[str, Any] = {"special_codes": FIND_CODES}
 _SCORECARD = _BINNED | {"stepwise": True}
@@ -68,9 +68,7 @@ def ratio_bins(
     recipe, sample = recipe_from(options, firms.ratios, has_own_bins=True)
     names = list(named_headings("ratio", ratio, sample.names) or sample.names)
     if len(names) != 1:
-        raise InputError(
-            f"ratios has {counted(len(names), 'ratio')}. Name one in the argument ratio."
-        )
+        raise InputError(say("grading_functions.name_one_ratio", ratios=len(names)))
     check_sample(sample := sample.named(names), firms.outcomes)
     binned = bin_ratios(sample, firms.outcomes, recipe.plan.signs, recipe.scorecard)[names[0]]
     bins, blanks = binned.bins, [None] * binned.bins.size
@@ -84,8 +82,7 @@ def ratio_bins(
     ]
     count, bads = (binned.goods + binned.bads).sum(), binned.bads.sum()
     rows.append(["Total", None, None, count, bads, 1, bads / count, None, binned.information.sum()])
-    notes = [f"{counted(firms.left_out, 'row')} without a flag left out."] if firms.left_out else []
-    return Table(("Bin", "From", "To", *EVIDENCE_COLUMNS), rows, notes)
+    return Table(("Bin", "From", "To", *EVIDENCE_COLUMNS), rows, firms.notes)
 
 
 @worksheet_function(Category.MODELS, cache=True)

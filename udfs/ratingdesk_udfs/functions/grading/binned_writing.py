@@ -8,6 +8,7 @@ import numpy as np
 from ratingdesk_engine.development.candidates import BOOSTED, SCORECARD, CandidateBuild, Recipe
 from ratingdesk_engine.development.shadow import Agreement, ShadowBuild
 from ratingdesk_engine.grading.models import SingleModel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.bins import BinTable
 from ratingdesk_engine.scoring.boosting import BoostFit
 from ratingdesk_engine.scoring.scorecard import ScorecardFit
@@ -27,7 +28,6 @@ from ratingdesk_udfs.functions.grading.recipes import settings_rows
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
 
 AGREEMENT_MEASURES = (
     *("Obligors", "Exact hits", "Within one notch", "Within two notches"),
@@ -36,7 +36,7 @@ AGREEMENT_MEASURES = (
 
 
 def binned_sections(build: CandidateBuild, recipe: Recipe, *, with_points: bool) -> Sections:
-    """Points mean nothing in a stack, where the scorecard is one part among others."""
+    """The sections of a scorecard and a boosted table. Points mean nothing in a stack."""
     sections: Sections = {}
     tables = {}
     if card := build.scorecard:
@@ -121,15 +121,13 @@ def shadow_table(
         ]
         for name in table.inputs
     ]
-    notes = [[BOOSTED, note] for note in on_boosted(table, "estimated notch")]
-    notes.append(["Scale", "A firm gets the grade whose notch is nearest to its estimate."])
-    notes.append(
-        ["Performance", "Distance and bias are in notches. A positive bias is too strict."]
-    )
+    notes = [[BOOSTED, note] for note in on_boosted(table, "notch")]
+    notes.append(["Scale", say("grading_functions.note.nearest_notch")])
+    notes.append(["Performance", say("grading_functions.note.distance_and_bias")])
     if build.held_out is None:
-        notes.append(["Performance", "No firms were held out, and training firms flatter a model."])
+        notes.append(["Performance", say("grading_functions.note.shadow_none_held_out")])
     if left_out:
-        notes.append(["Performance", f"{counted(left_out, 'row')} without a live grade left out."])
+        notes.append(["Performance", say("grading_functions.note.ungraded", rows=left_out)])
     counts = build.training.pairs
     scale = zip(
         labels, range(1, len(labels) + 1), counts.sum(axis=1), counts.sum(axis=0), strict=True

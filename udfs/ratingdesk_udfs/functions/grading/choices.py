@@ -9,6 +9,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.cutoffs import MAX_GRADES, bell_shares, check_shares
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import FRACTION
 from ratingdesk_udfs.kinds.blocks import CustomBlock, Settings
 from ratingdesk_udfs.kinds.scalars import Choice, Number, ScalarKind, Text, YesOrNo
@@ -31,7 +32,7 @@ FIND_CODES, NO_CODES = "find", "none"
 BY_RATIO = "by ratio"
 """The key under which the options hold their `RatioOption`s."""
 
-_RATIO_OPTION = re.compile(r"(sign|trend|cuts|groups|codes) of (.+)", re.I)
+_RATIO_OPTION = re.compile(r"(sign|trend|cuts|groups|codes) of (.+)", re.I | re.A)
 _SIGNS = dict.fromkeys(("+", "1", "+1", "high", "higher", "positive"), 1)
 _SIGNS |= dict.fromkeys(("-", "-1", "low", "lower", "negative"), -1)
 _SIGNS |= dict.fromkeys(("", "0", "?", "none", "either"), 0)
@@ -60,14 +61,14 @@ class SpecialCodes(ScalarKind):
         try:
             return parse_numbers(cell)
         except UnreadableCell:
-            raise UnreadableCell('is not "find", "none" or a list such as -999; -998.') from None
+            raise UnreadableCell("grading_functions.not_special_codes") from None
 
 
 def parse_numbers(cell: Any) -> tuple[float, ...]:
     """One number, or several in one text. Semicolons separate numbers with a decimal comma."""
     parts = cell.split(";" if ";" in cell else ",") if isinstance(cell, str) else [cell]
     if isinstance(cell, str) and ";" not in cell and re.fullmatch(r" *-?\d+,\d+ *", cell):
-        raise UnreadableCell("could be one number or two. Put a semicolon between or after them.")
+        raise UnreadableCell("grading_functions.one_number_or_two")
     return tuple(dict.fromkeys(parse_number(part) for part in parts if not is_blank(part)))
 
 
@@ -89,7 +90,7 @@ class ModelOptions(Settings):
             match = _RATIO_OPTION.fullmatch(tidy(label)) if isinstance(label, str) else None
             others.append([None, None] if match else [label, *cells, None][:2])
             if match and (filled := [cell for cell in cells if not is_blank(cell)]):
-                place = f"{name}, row {number}"
+                place = Column(name, grid).place(number - 1)
                 by_ratio.append(RatioOption(match[1].lower(), match[2], filled, place))
         is_plain = all(row[0] == other[0] for row, other in zip(grid, others, strict=True))
         return super().read(name, grid if is_plain else others) | {BY_RATIO: by_ratio}
@@ -155,7 +156,9 @@ def named_headings(place: str, text: str | None, headings: Collection[str]) -> s
     for name in names:
         if name_key(name) not in known:
             advice = suggestion(name, headings)
-            raise InputError(f'{place}: the data has no column "{name}". {advice}')
+            raise InputError(
+                say("grading_functions.unknown_column", place=place, heading=name, advice=advice)
+            )
     return {name if name in headings else known[name_key(name)] for name in names}
 
 
@@ -167,11 +170,15 @@ def number_list(name: str, grid: Grid) -> Floats:
 
 
 def filled_numbers(column: Column) -> Floats:
-    values = read_numbers(column)
-    if not values.size:
-        raise InputError(f"{column.name} holds no number. Select the numbers too.")
-    if np.isnan(values).any():
-        raise InputError(f"{column.place(int(np.isnan(values).argmax()))} is blank. Fill it in.")
+    if not len(column):
+        raise InputError(say("grading_functions.no_number", name=column.name))
+    return without_gaps(column, read_numbers(column), "grading_functions.number_blank")
+
+
+def without_gaps(column: Column, values: Floats, key: str) -> Floats:
+    """The values read from a column. The first NaN is refused with the message of this key."""
+    if (blank := np.isnan(values)).any():
+        raise InputError(say(key, place=column.place(int(blank.argmax()))))
     return values
 
 
@@ -206,27 +213,26 @@ def expected_signs(grid: Grid | None, names: Sequence[str]) -> dict[str, int]:
     elif min(len(grid), len(grid[0])) == 1 and _key(grid[0][0]) not in known:
         grid = _beside_names(Column.of("signs", grid), names)
     if len(grid[0]) != 2:
-        raise InputError("signs must have two columns: the name of a ratio, and its sign.")
+        raise InputError(say("grading_functions.signs_columns"))
     signs: dict[str, int] = {}
     for number, (label, sign) in enumerate(grid, start=1):
-        place = f"signs, row {number}"
+        place = Column("signs", grid).place(number - 1)
         is_heading = number == 1 and _key(label) not in known and _key(sign) not in _SIGNS
         if is_heading or (is_blank(label) and is_blank(sign)):
             continue
         if _key(label) not in known:
-            raise refusal(place, label, f"is not a heading of ratios. {suggestion(label, names)}")
+            advice = suggestion(label, names)
+            problem = UnreadableCell("grading_functions.sign_of_unknown", advice=advice)
+            raise refusal(place, label, problem)
         if known[_key(label)] in signs:
-            raise refusal(place, label, "is given twice. Keep one.")
+            raise refusal(place, label, UnreadableCell("grading_functions.sign_twice"))
         signs[known[_key(label)]] = read_cell(place, sign, parse_sign)
     return signs
 
 
 def _beside_names(signs: Column, names: Sequence[str]) -> Grid:
     if len(signs) != len(names):
-        raise InputError(
-            f"signs has {len(signs)} cells for {len(names)} ratios. Give one for each ratio, "
-            "with 0 for no expectation, or put each sign beside the name of its ratio."
-        )
+        raise InputError(say("grading_functions.signs_count", cells=len(signs), ratios=len(names)))
     return [list(pair) for pair in zip(names, signs.cells, strict=True)]
 
 
@@ -236,5 +242,5 @@ def _key(cell: Any) -> str:
 
 def parse_sign(cell: Any) -> int:
     if _key(cell) not in _SIGNS:
-        raise UnreadableCell("is not a sign. Use 1 or + for more risk, -1 or - for less, or 0.")
+        raise UnreadableCell("grading_functions.not_a_sign")
     return _SIGNS[_key(cell)]

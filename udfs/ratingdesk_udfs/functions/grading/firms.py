@@ -10,7 +10,13 @@ from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.codes import find_codes
 from ratingdesk_engine.grading.sample import Ratios
-from ratingdesk_udfs.functions.grading.choices import FIND_CODES, Codes, named_headings
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.functions.grading.choices import (
+    FIND_CODES,
+    Codes,
+    named_headings,
+    without_gaps,
+)
 from ratingdesk_udfs.functions.grading.ratios import (
     check_headings,
     first_text,
@@ -37,6 +43,11 @@ class FirmSample:
     left_out: int
     """The number of rows without an outcome."""
 
+    @property
+    def notes(self) -> list[str]:
+        rows = self.left_out
+        return [say("grading_functions.unflagged_left_out", rows=rows)] if rows else []
+
 
 class RatioRange(NamedTuple):
     table: InputTable
@@ -55,9 +66,9 @@ def _read_range(name: str, grid: Grid) -> RatioRange:
         grid = grid[:-1]
     table = table_from_grid(name, grid)
     if table is None:
-        raise InputError(f"{name} has headings but no firms. Select the rows below them too.")
+        raise InputError(say("grading_functions.no_firms", name=name))
     if not table.cells.header.rows:
-        raise InputError(f"{name} has no headings in its first row. Select the header row too.")
+        raise InputError(say("grading_functions.no_headings", name=name))
     return RatioRange(table.aligned(), spare + len(grid) - int(table.row_numbers[-1]))
 
 
@@ -130,15 +141,11 @@ def _with_outcomes(
     table, name = ratios.table, given.column.name
     level = len(values) - given.blank_top + given.spare == len(table) + ratios.spare
     if given.blank_top and not level and len(values) == len(table):
-        raise InputError(
-            f"{name} starts with a blank cell, which could be a heading or the first firm's flag. "
-            "Put a heading above the flags and select it too."
-        )
+        raise InputError(say("grading_functions.flags_start_blank", name=name))
     values = values[int(given.blank_top) :]
     if len(values) != len(table) and not level:
         raise InputError(
-            f"ratios has {len(table):,} firms below its headings and {name} has {len(values):,} "
-            "flags. Select the same rows for both."
+            say("grading_functions.flags_count", firms=len(table), name=name, flags=len(values))
         )
     # The last firms may lack their outcome, or every ratio.
     count = max(len(values), len(table))
@@ -147,7 +154,7 @@ def _with_outcomes(
     sample = _read_sample(table.take(known[: len(table)]), options)
     if beyond := int(known[len(table) :].sum()):
         if sample.weights is not None or sample.firms is not None:
-            raise InputError(f"{name} goes on below the last row of ratios. Clear those cells.")
+            raise InputError(say("grading_functions.flags_beyond_ratios", name=name))
         padded = np.pad(sample.values, ((0, 0), (0, beyond)), constant_values=np.nan)
         sample = replace(sample, values=padded)
     return FirmSample(sample, values[known], int((~known).sum()))
@@ -158,8 +165,7 @@ def _read_sample(table: InputTable, options: Mapping[str, Any]) -> Ratios:
     for heading, index in table.cells.indexes.items():
         if not table.cells.text(heading):
             raise InputError(
-                f"{table.name}, column {index + 1} has no heading. Give it one, or leave the "
-                "column out."
+                say("grading_functions.column_without_heading", name=table.name, column=index + 1)
             )
     weights, ids = (
         next(iter(named_headings(f"options, {role}", options.get(role), table.cells)), None)
@@ -168,12 +174,10 @@ def _read_sample(table: InputTable, options: Mapping[str, Any]) -> Ratios:
     names = [heading for heading in table.cells if heading not in (weights, ids)]
     categorical = named_headings("options, categories", options.get("categories"), names)
     for name in names:
-        if (text := first_text(table.column(name))) and name not in categorical:
-            if has_too_many_labels(table.column(name)):
+        if (text := first_text(column := table.column(name))) and name not in categorical:
+            if has_too_many_labels(column):
                 raise InputError(
-                    f'{table.name}, column "{name}" holds text such as {shown(text)}, with too many '
-                    "different values for a category. Leave the column out, or name it in the "
-                    "option id if it identifies the firms."
+                    say("grading_functions.too_many_labels", place=column.name, text=shown(text))
                 )
             categorical.add(name)
     return sample_of(table, names, categorical, options.get("special_codes"), weights, ids)
@@ -207,12 +211,9 @@ def sample_of(
 
 def read_weights(column: Column) -> Floats:
     weights = read_numbers(column)
-    if not (weights > 0).all():
-        raise InputError(
-            f"{column.place(int((weights > 0).argmin()))} holds no weight above 0. Give one, or "
-            "leave the row out."
-        )
-    return weights
+    return without_gaps(
+        column, np.where(weights > 0, weights, np.nan), "grading_functions.no_weight"
+    )
 
 
 def firm_numbers(column: Column) -> Ints:

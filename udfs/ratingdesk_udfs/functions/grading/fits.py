@@ -20,6 +20,7 @@ from ratingdesk_engine.grading.logit import Logit
 from ratingdesk_engine.grading.preparation import Method
 from ratingdesk_engine.grading.sample import MAX_RATIOS
 from ratingdesk_engine.grading.screening import screen_ratios
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.arguments import Confidence, Defaults
 from ratingdesk_udfs.errors import undefined
 from ratingdesk_udfs.functions.grading.choices import (
@@ -34,12 +35,7 @@ from ratingdesk_udfs.functions.grading.choices import (
     expected_signs,
     filled_numbers,
 )
-from ratingdesk_udfs.functions.grading.firms import (
-    Flags,
-    RatioTable,
-    is_name,
-    read_firms,
-)
+from ratingdesk_udfs.functions.grading.firms import Flags, RatioTable, is_name, read_firms
 from ratingdesk_udfs.functions.grading.model_notes import screening_note
 from ratingdesk_udfs.functions.grading.model_writing import (
     model_table,
@@ -52,11 +48,17 @@ from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.kinds.columns import NumberColumn
 from ratingdesk_udfs.kinds.rows import Rows
 from ratingdesk_udfs.kinds.scalars import Choice, Number
-from ratingdesk_udfs.reading.ranges import Column, Grid, read_cell, refusal, transposed
+from ratingdesk_udfs.reading.ranges import (
+    Column,
+    Grid,
+    UnreadableCell,
+    read_cell,
+    refusal,
+    transposed,
+)
 from ratingdesk_udfs.reading.values import as_text, is_blank, name_key, tidy
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
 
 _WHOLE_METHOD = {"holdout": 0.2, "stepwise": True, "genetic": True, "enforce_signs": False}
 _INTERCEPTS = {"intercept", "(intercept)", "constant", "const", "cons", "상수", "상수항", "절편"}
@@ -101,16 +103,15 @@ def ratio_screen(
     screening = screen_ratios(firms.ratios, firms.outcomes, expected, 1 - confidence, preparation)
     header, *rows = screening_rows(screening)
     rows = [[_explained(cell, row[-1]) for cell in row] for row in rows]
-    notes = [screening_note(preparation)]
-    if firms.left_out:
-        notes.append(f"{counted(firms.left_out, 'row')} without a flag left out.")
-    return Table(header, rows, notes)
+    return Table(header, rows, [screening_note(preparation), *firms.notes])
 
 
 def _explained(cell: Any, reason: str) -> Any:
     if isinstance(cell, str) or np.isfinite(cell):
         return cell
-    return undefined(f"{reason}." if np.isnan(cell) else "The ratio is constant in each group.")
+    if np.isnan(cell):
+        return undefined(say("grading_functions.untested", reason=reason))
+    return undefined(say("grading_functions.constant_in_each_group"))
 
 
 @worksheet_function(Category.MODELS, cache=True)
@@ -287,25 +288,23 @@ def _read_coefficients(name: str, grid: Grid) -> Logit:
     if len(grid) == 2 and (len(grid[0]) > 2 or not is_name(grid[1][0])):
         grid = transposed(grid)
     if len(grid[0]) != 2:
-        raise InputError(f"{name} must have two columns: the name of a term, and its coefficient.")
+        raise InputError(say("grading_functions.coefficients_columns", name=name))
     top = int(is_name(grid[0][1]) and name_key(grid[0][0]) not in _INTERCEPTS)
     labels, cells = transposed(grid)
     values = filled_numbers(Column(name, cells[top:], 1 + top))
     terms: dict[str, tuple[str, float]] = {}
     for number, (label, value) in enumerate(zip(labels[top:], values, strict=True), 1 + top):
-        place = f"{name}, row {number}"
+        place = Column(name, labels).place(number - 1)
         if is_blank(label):
-            raise InputError(f"{place} has no name. Give the heading of its ratio.")
+            raise InputError(say("grading_functions.term_without_name", place=place))
         term = tidy(read_cell(place, label, as_text))
         check_name(name, term)
         key = "" if name_key(term) in _INTERCEPTS else term.casefold()
         if key in terms:
-            raise refusal(place, term, "is given twice. Keep one, or rename it.")
+            raise refusal(place, term, UnreadableCell("grading_functions.term_twice"))
         terms[key] = term, value
     if "" not in terms or not 1 < len(terms) <= MAX_RATIOS + 1:
-        raise InputError(
-            f'{name} needs a row named "Intercept", even if it is 0, and 1 to {MAX_RATIOS} ratios.'
-        )
+        raise InputError(say("grading_functions.needs_intercept", name=name, most=MAX_RATIOS))
     intercept = terms.pop("")[1]
     names, slopes = zip(*terms.values(), strict=True)
     return Logit(names, np.array([intercept, *slopes]))
@@ -342,8 +341,8 @@ def logit_model(
         | 0.9426 |
         | 0.0172 |
     """
-    note = "The coefficients were typed in, and apply to raw ratios."
+    note = say("grading_functions.note.typed_in")
     if predicts == "survival":
         coefficients = replace(coefficients, estimates=-coefficients.estimates)
-        note += " They were given for survival, so their signs are reversed here."
+        note = sentences(note, say("grading_functions.note.typed_for_survival"))
     return typed_model_table(typed_logit(coefficients), coefficients, note)

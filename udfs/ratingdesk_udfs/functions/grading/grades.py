@@ -15,6 +15,7 @@ from ratingdesk_engine.grading.grade_pds import (
     prior_shift,
     shift_pds,
 )
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import (
     FRACTION,
     PROBABILITY,
@@ -76,18 +77,14 @@ def grade_cutoffs(
     count = len(cutoffs) + 1
     if count < len(shares):
         raise NoSolutionError(
-            f"The scores allow at most {count} grade{'s' * (count > 1)} with rising default rates, "
-            f'not {len(shares)}. Ask for fewer, or check that riskier should be "{riskier}".'
+            say("grading_functions.too_few_grades", count=count, asked=len(shares), riskier=riskier)
         )
     counts = count_by_grade(assign_grades(sign * score, cutoffs), defaults, count)
     bounds = [[None, *sign * cutoffs], [*sign * cutoffs, None]][::sign]
     rows = list(zip(range(1, count + 1), *bounds, *count_columns(counts), strict=True))
     notes = []
     if (miss := np.abs(counts.shares - shares).max()) > _SHARE_WORTH_A_NOTE:
-        notes.append(
-            f"Shares differ from their targets by up to {miss:.3f}, so that default rates rise "
-            "and equal scores stay together."
-        )
+        notes.append(say("grading_functions.shares_off_target", miss=miss))
     return Table(("Grade", "Lower", "Upper", *COUNT_COLUMNS), rows, notes)
 
 
@@ -191,14 +188,15 @@ def grade_table(
     labels = grades.scale.grades
     counts = count_by_grade(grades.codes + 1, defaults, len(labels), obligors)
     if not counts.obligors.any():
-        raise InputError("obligors is 0 in every row. Give the number of obligors in each.")
+        raise InputError(say("grading_functions.no_obligors"))
     total = GradeCounts(counts.obligors.sum(keepdims=True), counts.defaults.sum(keepdims=True))
     rows = [list(row) for row in zip(labels, *count_columns(counts), strict=True)]
     for row in rows:
-        row[-1] = row[-1] if row[1] else undefined(f"Grade {row[0]} has no obligors.")
+        if not row[1]:
+            row[-1] = undefined(say("grading_functions.empty_grade", grade=row[0]))
     filled = np.flatnonzero(counts.obligors)
     falls = [str(labels[k]) for k in filled[1:][np.diff(counts.default_rates[filled]) < 0]]
-    notes = [f"The default rate falls at grade {', '.join(falls[:12])}."] if falls else []
+    notes = [say("grading_functions.rate_falls", grades=", ".join(falls[:12]))] if falls else []
     rows.append(["Total", *(column[0] for column in count_columns(total))])
     return Table(("Grade", *COUNT_COLUMNS), rows, notes)
 
@@ -242,10 +240,10 @@ def grade_shift_pd(
     elif (~blank).sum() > 1:
         shift = mean_shift(values[~blank], population_rate)
     else:
-        raise InputError("Without sample_rate, pds must be the PDs of the whole population.")
+        raise InputError(say("grading_functions.shift_needs_population"))
     cells: list[Any] = shift_pds(values, shift).tolist()
     for index in np.flatnonzero(blank).tolist():
-        cells[index] = undefined(f"{column.place(index)} is blank, and a blank is not 0.")
+        cells[index] = undefined(say("grading_functions.pd_blank", place=column.place(index)))
     cells = ["PD"] * top + cells
     grid: Grid = [cells] if pds.unit == "column" else [[cell] for cell in cells]
     return Table(None, grid)

@@ -17,7 +17,8 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.preparation import as_stored
-from ratingdesk_udfs.reading.ranges import Grid, read_cell, transposed
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.reading.ranges import Column, Grid, read_cell, transposed
 from ratingdesk_udfs.reading.values import as_text, error_code, is_blank, shown, tidy
 from ratingdesk_udfs.tables import Table
 
@@ -36,7 +37,6 @@ FIRST_CELL, _LAST = "ratingdesk model", "End of model"
 _LONGEST_TEXT = 250
 _TITLE_ROWS = 20
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_REMEDY = "Copy it again, as values, from where it was fitted."
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def read_stored(name: str, grid: Grid) -> StoredModel:
             position += count
         position += 1
     if position >= len(rows) or [*map(_text, rows[position][2:])] != [_check([checks])]:
-        raise _damaged(name, "a section is missing, or the first or last row was changed")
+        raise InputError(say("grading_functions.damaged.ends", name=name))
     return StoredModel(kind, sections, version, _check([checks]))
 
 
@@ -130,34 +130,26 @@ def _is_padding(cell: Any) -> bool:
 
 def _read_first_row(name: str, row: list[Any]) -> tuple[str, int]:
     if read_cell(name, row[0], _text) != FIRST_CELL:
-        raise InputError(
-            f'{name} starts with {shown(row[0])}, not "{FIRST_CELL}". Select the whole table that a '
-            "_FIT function gives. Coefficients from elsewhere go through LOGIT_MODEL."
-        )
+        raise InputError(say("grading_functions.not_a_model", name=name, cell=shown(row[0])))
     if len(row) > 3 and _text(row[3]) not in map(str, range(1, LATEST_VERSION + 1)):
-        raise InputError(
-            f"{name} has the format version {shown(row[3])}, and this ratingdesk reads up to "
-            f"{LATEST_VERSION}. Update ratingdesk, or restore that cell if it was changed."
-        )
+        versions = {"version": shown(row[3]), "latest": LATEST_VERSION}
+        raise InputError(say("grading_functions.unknown_version", name=name, **versions))
     if len(row) < 8:
-        raise InputError(f"{name} is cut off on the right. Select all columns of the table.")
+        raise InputError(say("grading_functions.first_row_cut_off", name=name))
     cells = [_text(cell) for cell in row]
     if cells[2:8:2] != ["Format version", "Rows", "Columns"] or not cells[7].isdecimal():
-        raise _damaged(name, "its first row was changed")
+        raise InputError(say("grading_functions.damaged.first_row", name=name))
     return cells[1], int(cells[3])
 
 
 def _check_size(name: str, rows: Grid) -> None:
     if not any(map(_is_last, rows)):
-        raise InputError(
-            f"{name} is cut off: it has {len(rows)} of its {as_text(rows[0][5])} rows. "
-            f'Select the whole table, down to the row "{_LAST}".'
-        )
+        size = {"given": len(rows), "rows": as_text(rows[0][5])}
+        raise InputError(say("grading_functions.rows_cut_off", name=name, **size))
     width, columns = max(map(len, rows)), int(_text(rows[0][7]))
     if width < columns:
         raise InputError(
-            f"{name} is cut off on the right: it has {width} of its {columns} columns. "
-            "Select the whole table."
+            say("grading_functions.columns_cut_off", name=name, given=width, columns=columns)
         )
 
 
@@ -168,22 +160,21 @@ def _is_last(row: list[Any]) -> bool:
 def _read_title(name: str, row: list[Any], number: int) -> tuple[str, int, str]:
     cells = [_text(cell) for cell in row]
     if len(cells) != 5 or cells[1::2] != ["Rows", "Check"] or not cells[2].isdecimal():
-        raise _damaged(name, f"row {number} should be the title of a section, and is not")
+        raise InputError(say("grading_functions.damaged.title", name=name, row=number))
     return cells[0], int(cells[2]), cells[4]
 
 
 def _verify(name: str, title: str, section: Grid, check: str, first: int) -> None:
     if _check([[title], *section]) == check:
         return
-    for number, row in enumerate(section, start=first):
-        for column, cell in enumerate(row, start=1):
-            read_cell(f"{name}, row {number}, column {column}", cell, _text)
-    where = f'the section "{title}" (rows {first} to {first + len(section) - 1})'
-    raise _damaged(name, f"{where} fails its check, so a cell was changed, rounded, added or lost")
-
-
-def _damaged(name: str, reason: str) -> InputError:
-    return InputError(f"{name} is damaged: {reason}. {_REMEDY}")
+    for index, row in enumerate(section):
+        cells = Column(Column(name, section, first).place(index), row, unit="column")
+        for at, cell in enumerate(row):
+            read_cell(cells.place(at), cell, _text)
+    last = first + len(section) - 1
+    raise InputError(
+        say("grading_functions.damaged.section", name=name, section=title, first=first, last=last)
+    )
 
 
 def _storable(cell: Any) -> Any:

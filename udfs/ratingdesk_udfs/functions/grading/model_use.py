@@ -9,6 +9,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.grade_pds import GradeCounts
 from ratingdesk_engine.grading.models import MapModel, PairModel
 from ratingdesk_engine.grading.sample import DEFAULT_SEED, held_out
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import Seed
 from ratingdesk_udfs.errors import undefined
 from ratingdesk_udfs.functions.grading.bands import MasterScale
@@ -24,11 +25,6 @@ from ratingdesk_udfs.reading.flags import read_default_flags
 from ratingdesk_udfs.reading.ranges import Column, Grid
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
-
-_NO_PDS = "model is a shadow rating, which gives grades and no PDs. MODEL_RATE gives its grades."
-_NO_VALUE = undefined(
-    "The model table has no value here: the firms are too few, or it is too large."
-)
 
 
 @worksheet_function(Category.MODELS)
@@ -50,7 +46,7 @@ def model_score(model: ModelArgument, ratios: RatioTable) -> Table:
         | 0.1284 |
     """
     if isinstance(model.model, ShadowModel):
-        raise InputError(_NO_PDS)
+        raise InputError(say("grading_functions.shadow_has_no_pds"))
     rated = rate_firms(model, ratios.table)
     return Table(None, [[rated.errors.get(row, pd)] for row, pd in enumerate(rated.columns["PD"])])
 
@@ -85,7 +81,7 @@ def model_rate(
     rated = rate_firms(model, ratios.table)
     if master_scale:
         if "PD" not in rated.columns:
-            raise InputError(_NO_PDS)
+            raise InputError(say("grading_functions.shadow_has_no_pds"))
         rated.columns["Grade"] = [master_scale.grade(pd) for pd in rated.columns["PD"]]
     return Table(list(rated.columns), rated.rows())
 
@@ -123,7 +119,7 @@ def model_reasons(
         | ...              |
     """
     if firm > len(ratios.table):
-        raise InputError(f"firm is {firm}, but ratios has {len(ratios.table):,} firms.")
+        raise InputError(say("grading_functions.no_such_firm", firm=firm, firms=len(ratios.table)))
     return reasons_table(model, ratios.table.take([firm - 1]))
 
 
@@ -156,10 +152,11 @@ def model_section(
     """
     sections, name = model.stored.sections, section.capitalize()
     if name not in sections:
-        listed = ", ".join(map(str.lower, sections))
-        raise InputError(f'This model has no section "{section}". It has: {listed}.')
+        titles = ", ".join(map(str.lower, sections))
+        raise InputError(say("grading_functions.no_such_section", section=section, sections=titles))
     header, *rows = sections[name]
-    rows = [[_NO_VALUE if cell == UNDEFINED else cell for cell in row] for row in rows]
+    no_value = undefined(say("grading_functions.no_value_stored"))
+    rows = [[no_value if cell == UNDEFINED else cell for cell in row] for row in rows]
     return Table(header, rows, [note for about, note in sections["Notes"] if about == name])
 
 
@@ -198,10 +195,7 @@ def map_grid(
         | 3               | 2 | 3 | 3 |
     """
     if not isinstance(model.model, MapModel | PairModel):
-        raise InputError(
-            f"model is a {model.stored.kind.lower()}, which has no map. "
-            "Give a table from MAP_FIT or MAP_COMBINE."
-        )
+        raise InputError(say("grading_functions.no_map", kind=model.stored.kind.lower()))
     integration, sections = model.model.integration, model.stored.sections
     pairs = integration.all_pairs()
     stored = (sections[name][1:] for name in ("Map obligors", "Map defaults"))
@@ -251,7 +245,7 @@ def model_split(
     if ids is not None:
         cells = Column.of("ids", ids).cells[defaults.column.first - 1 :]
         if len(cells) < len(flags):
-            raise InputError("ids ends before defaults does. Select the same rows for both.")
+            raise InputError(say("grading_functions.ids_too_short"))
         firms = firm_numbers(Column("ids", [cells[row] for row in np.flatnonzero(flagged)]))
     samples = np.full(len(flags), "Left out")
     samples[flagged] = np.where(

@@ -11,12 +11,13 @@ from ratingdesk_engine.development.shadow import ShadowModel
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.models import MapModel, PairModel, Prepared, Scorer, SingleModel
 from ratingdesk_engine.grading.sample import Ratios, too_large
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.bins import BinTable
-from ratingdesk_udfs.errors import CellError, as_cell_error, undefined
+from ratingdesk_udfs.errors import VALUE, CellError, as_cell_error, undefined
 from ratingdesk_udfs.functions.grading.bin_tables import bin_labels
 from ratingdesk_udfs.functions.grading.model_reading import ModelTable
 from ratingdesk_udfs.functions.grading.ratios import find_columns, read_ratios
-from ratingdesk_udfs.reading.ranges import Column
+from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import is_blank
 from ratingdesk_udfs.tables import Table
@@ -54,7 +55,7 @@ def rate_firms(stored: ModelTable, table: InputTable) -> Rated:
     ratios, faults = read_ratios(table, needs.inputs, needs.categorical)
     columns = find_columns(table, needs.inputs)
     for ratio, firm in np.argwhere(too_large(ratios.values)).tolist():
-        faults[firm] = columns[ratio].refuse(firm, "is too large for a ratio. Correct or clear it.")
+        faults[firm] = columns[ratio].refuse(firm, UnreadableCell("grading_functions.too_large"))
         ratios.values[ratio, firm] = np.nan
     results = rating_columns(stored, ratios)
     errors = {
@@ -65,7 +66,9 @@ def rate_firms(stored: ModelTable, table: InputTable) -> Rated:
         for firm in np.flatnonzero(np.isnan(ratios.values).all(axis=0)).tolist():
             if all(is_blank(column.cells[firm]) for column in columns):
                 row = table.row_numbers[firm]
-                errors[firm] = undefined(f"{table.name}, row {row} has none of the ratios.")
+                errors[firm] = undefined(
+                    say("grading_functions.no_ratios", name=table.name, row=row)
+                )
     errors |= {firm: as_cell_error(fault) for firm, fault in faults.items()}
     return Rated(ratios, results, errors)
 
@@ -113,18 +116,16 @@ def _unrated(
     values, model = ratios.values[:, firm], stored.model
     if isinstance(model, PairModel) and not np.isnan(values).any():
         rows, across = model.integration.shape
-        return as_cell_error(
-            InputError(
-                f"{table.name}, row {table.row_numbers[firm]}: the grades {values[0]:g} and "
-                f"{values[1]:g} are not on the map. Give whole numbers from 1 to {rows} and from 1 "
-                f"to {across}."
-            )
+        pair = {"logit": values[0], "network": values[1], "down": rows, "across": across}
+        row = table.row_numbers[firm]
+        return CellError(
+            VALUE, say("grading_functions.off_the_map", name=table.name, row=row, **pair)
         )
     if np.isinf(values).any():
         place = columns[int(np.isinf(values).argmax())].place(firm)
-        return as_cell_error(InputError(f"{place} is infinite, and this model takes raw values."))
+        return CellError(VALUE, say("grading_functions.ratio_infinite", place=place))
     place = columns[int(np.isnan(values).argmax())].place(firm)
-    return undefined(f"{place} is missing, and this model has no stand-in for it. Fill it in.")
+    return undefined(say("grading_functions.ratio_missing", place=place))
 
 
 def main_reasons(stored: ModelTable, ratios: Ratios, most: int = 3) -> list[str]:
@@ -146,7 +147,7 @@ def reasons_table(stored: ModelTable, firm: InputTable) -> Table:
     """The contribution of each ratio to the rating of the one firm in this table."""
     scorers, rated, model = scorers_of(stored), rate_firms(stored, firm), stored.model
     if not scorers:
-        raise InputError("model only combines two grades, so it has no ratios to give as reasons.")
+        raise InputError(say("grading_functions.no_reasons"))
     if rated.errors:
         raise InputError(rated.errors[0].message)
     ratios, first = rated.ratios, next(iter(scorers.values()))
@@ -177,12 +178,9 @@ def reasons_table(stored: ModelTable, firm: InputTable) -> Table:
     rows += [[ends.get(heading, (None, None))[end] for heading in columns] for end in (0, 1)]
     grade = rated.columns["Grade"][0]
     if isinstance(model, ShadowModel):
-        note = f"The shadow grade is {grade}. Contributions are notches; positive ones are worse."
+        note = say("grading_functions.shadow_reasons", grade=grade)
     else:
-        note = (
-            f"The PD is {rated.columns['PD'][0]:.2%} and the grade is {grade}. Contributions are "
-            "log-odds of default; positive ones raise the PD."
-        )
+        note = say("grading_functions.reasons", pd=rated.columns["PD"][0], grade=grade)
     return Table(list(columns), rows, [note])
 
 

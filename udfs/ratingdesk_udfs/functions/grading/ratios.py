@@ -9,6 +9,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import MAX_RATIOS, Ratios
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_udfs.reading.numbers import column_decimal_mark, number_in_text, parse_number
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell, read_cell
 from ratingdesk_udfs.reading.table import InputTable
@@ -38,7 +39,7 @@ Faults = dict[int, InputError]
 def check_name(argument: str, name: str) -> None:
     if len(name) > LONGEST_NAME:
         raise InputError(
-            f"{argument}: the name {shown(name)} has more than {LONGEST_NAME} characters. Shorten it."
+            say("grading_functions.long_name", place=argument, name=shown(name), most=LONGEST_NAME)
         )
 
 
@@ -46,12 +47,14 @@ def check_headings(table: InputTable, names: Sequence[str]) -> None:
     """Refuse ratios that are too many, or whose headings a model table could not tell apart."""
     if len(names) > MAX_RATIOS:
         raise InputError(
-            f"{table.name} has {len(names):,} ratios; the limit is {MAX_RATIOS}. Leave some out."
+            say(
+                "grading_functions.ratio_limit", name=table.name, ratios=len(names), most=MAX_RATIOS
+            )
         )
     for name in names:
         check_name(table.name, name)
         if (text := table.cells.text(name)) not in ("", name):
-            raise InputError(f'{table.name}: "{text}" heads two columns. Rename one of them.')
+            raise InputError(say("grading_functions.heading_twice", name=table.name, heading=text))
 
 
 def find_columns(table: InputTable, names: Sequence[str]) -> list[Column]:
@@ -59,13 +62,12 @@ def find_columns(table: InputTable, names: Sequence[str]) -> list[Column]:
     by_name = {heading.casefold(): heading for heading in table.cells}
     absent = [name for name in names if name.casefold() not in by_name]
     if absent:
-        others = f" and {len(absent) - 1} more" if len(absent) > 1 else ""
         spare = [heading for heading in table.cells if heading not in names]
-        hint = suggestion(absent[0], spare) if spare else ""
-        raise InputError(
-            f'{table.name} has no column "{absent[0]}"{others}, which the model needs. '
-            f"Add or rename a column. {hint if hint.startswith('Did') else ''}".rstrip()
-        )
+        headings = listed([f'"{name}"' for name in absent], 1)
+        lack = say("grading_functions.column_needed", name=table.name, headings=headings)
+        # Only a near miss helps, not the list of all headings that any other name would get.
+        hint = suggestion(absent[0], spare)
+        raise InputError(sentences(lack, "" if hint == suggestion("", spare) else hint))
     wanted = {name.casefold() for name in names}
     check_headings(table, [h for h in table.cells if table.cells.text(h).casefold() in wanted])
     return [table.column(by_name[name.casefold()]) for name in names]
@@ -140,7 +142,7 @@ def _read_amounts(column: Column, odd: list[int], mark: str | None, faults: Faul
         if (value := _infinity(cell)) is not None:
             return value
         if number_in_text(cell, mark) is None:
-            raise UnreadableCell("is not a number. Correct it, or write n/a for a missing value.")
+            raise UnreadableCell("grading_functions.ratio_not_a_number")
         return parse_number(cell, mark)
 
     values = list(column.cells)
@@ -164,7 +166,7 @@ def is_no_label(cell: Any) -> bool:
 def _parse_label(cell: Any) -> str:
     label = tidy(as_text(cell))
     if len(label) > LONGEST_NAME:
-        raise UnreadableCell(f"is too long for a category. Keep it to {LONGEST_NAME} characters.")
+        raise UnreadableCell("grading_functions.category_too_long", most=LONGEST_NAME)
     return re.sub(r"^(-?\d+)\.0$", r"\1", label)  # a stored table could not keep 3.0 and 3 apart
 
 

@@ -15,6 +15,7 @@ from ratingdesk_engine.grading.genetic import GeneticOptions
 from ratingdesk_engine.grading.network import NetworkOptions
 from ratingdesk_engine.grading.sample import Ratios
 from ratingdesk_engine.grading.stepwise import StepwiseOptions
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.binning import BinOptions
 from ratingdesk_engine.scoring.boosting import BoostOptions
 from ratingdesk_engine.scoring.scorecard import Scaling, ScorecardOptions
@@ -40,8 +41,7 @@ def plan_from(options: Options, shares: Floats | None = None) -> Plan:
     if "grades" in options:
         if shares is not None and len(shares) != options["grades"]:
             raise InputError(
-                f"The option grades is {options['grades']}, but shares has {len(shares)} grades. "
-                "Give only one of the two."
+                say("grading_functions.grades_differ", grades=options["grades"], shares=len(shares))
             )
         shares = bell_shares(options["grades"]) if shares is None else shares
     given = _given(Plan, options)
@@ -68,7 +68,9 @@ def recipe_from(
         name = _ratio_named(option, ratios.names)
         change = _read_option(option, name in ratios.categories)
         if (name, *change) in seen:
-            raise InputError(f'{option.place}: the {option.what} of "{name}" is given twice.')
+            raise InputError(
+                say(f"grading_functions.given_twice.{option.what}", place=option.place, ratio=name)
+            )
         seen.add((name, *change))
         if "sign" in change:
             signs[name] = change["sign"]
@@ -77,10 +79,7 @@ def recipe_from(
         elif has_own_bins:
             by_ratio[name] = replace(by_ratio.get(name, binning), **change)
         else:
-            raise InputError(
-                f"{option.place}: only a scorecard has trends, cuts and groups of the user's. "
-                "This model takes the signs + and -."
-            )
+            raise InputError(say("grading_functions.scorecard_only", place=option.place))
     if binning.trend not in ("auto", "free"):
         by_ratio = dict.fromkeys(ratios.categories, replace(binning, trend="auto")) | {
             name: replace(own, trend="auto")
@@ -102,7 +101,9 @@ def _ratio_named(option: RatioOption, names: Sequence[str]) -> str:
         if name.casefold() == option.ratio.casefold():
             return name
     advice = suggestion(option.ratio, names)
-    raise InputError(f'{option.place}: "{option.ratio}" is not one of the ratios. {advice}')
+    raise InputError(
+        say("grading_functions.not_a_ratio", place=option.place, ratio=option.ratio, advice=advice)
+    )
 
 
 def _read_option(option: RatioOption, is_category: bool) -> dict[str, Any]:
@@ -117,9 +118,8 @@ def _read_option(option: RatioOption, is_category: bool) -> dict[str, Any]:
         numbers = (read_cell(option.place, cell, parse_numbers) for cell in option.cells)
         change = {"codes" if option.what == "codes" else "cuts": sum(numbers, ())}
     if is_category and change not in ({"trend": "free"}, {"trend": "auto"}, {"sign": 0}):
-        raise InputError(
-            f'{option.place}: "{option.ratio}" is a category, so it has no {option.what}.'
-        )
+        key = f"grading_functions.category_has_no.{option.what}"
+        raise InputError(say(key, place=option.place, ratio=option.ratio))
     return change
 
 
@@ -170,7 +170,6 @@ def _switched(switch: str, record: Any, options: Options) -> Any:
     given = _given(record, options)
     if given and switch not in options:
         raise InputError(
-            f"The option {next(iter(given))} has an effect only with {switch}. "
-            f"Add the option {switch} with the value TRUE."
+            say("grading_functions.option_needs_switch", option=next(iter(given)), switch=switch)
         )
     return record(**given) if options.get(switch) else None
