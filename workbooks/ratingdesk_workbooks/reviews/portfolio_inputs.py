@@ -4,7 +4,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs import remedies
 from ratingdesk_udfs.arguments import PROBABILITY
-from ratingdesk_udfs.portfolio import beside
+from ratingdesk_udfs.portfolio import side_tables
 from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.roles import FIELDS, identifiers_in
 from ratingdesk_udfs.reading.table import InputTable
@@ -15,7 +15,7 @@ from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
 from ratingdesk_workbooks.reviews.reconciliation import column_use, reconciliation_sentence
 
 DEFAULTS = Input(
-    beside.DEFAULTS,
+    side_tables.DEFAULTS,
     "Defaults",
     FIELDS,
     (
@@ -25,7 +25,7 @@ DEFAULTS = Input(
     span=20,
 )
 MASTER_SCALE = Input(
-    beside.MASTER_SCALE,
+    side_tables.MASTER_SCALE,
     "Master scale",
     FIELDS,
     (
@@ -41,31 +41,35 @@ def main_table(source: Source) -> InputTable | None:
     argument = source.template.inputs[0].argument
     if argument in source.tables:
         return source.tables[argument]
-    return source.table(argument, FIELDS, lambda table: beside.kind_of_table(table) is not None)
+    return source.table(
+        argument, FIELDS, lambda table: side_tables.kind_of_table(table) is not None
+    )
 
 
-def side_tables(source: Source) -> tuple[InputTable | None, InputTable | None]:
+def tables_beside(source: Source) -> tuple[InputTable | None, InputTable | None]:
     """The list of defaults and the master scale: named by an option, on a template's sheets, or
     found among a plain workbook's other sheets by their cells."""
     data = main_table(source)
     found = {
         kind: source.table(kind)
-        for kind in (beside.DEFAULTS, beside.MASTER_SCALE)
+        for kind in (side_tables.DEFAULTS, side_tables.MASTER_SCALE)
         if source.is_template or kind in source.options.files
     }
     others = [] if source.is_template or data is None else source.other_tables(FIELDS)
     ids = identifiers_in(data) if data and others else ()
-    kinds = [beside.kind_of_table(table, ids) for table in others]
+    kinds = [side_tables.kind_of_table(table, ids) for table in others]
     for kind in (
-        (beside.MASTER_SCALE, beside.DEFAULTS, beside.DATES) if ids else (beside.MASTER_SCALE,)
+        (side_tables.MASTER_SCALE, side_tables.DEFAULTS, side_tables.DATES)
+        if ids
+        else (side_tables.MASTER_SCALE,)
     ):
         tables = [table for table, own in zip(others, kinds, strict=True) if own == kind]
         sheets = [table.cells.sheet.name for table in tables]
         if not tables or kind in found:
             continue
-        if kind == beside.DATES:
-            if data and beside.DEFAULTS not in found and source.options.sheet is None:
-                use = remedies.use_table(beside.DEFAULTS, sheets[0])
+        if kind == side_tables.DATES:
+            if data and side_tables.DEFAULTS not in found and source.options.sheet is None:
+                use = remedies.use_table(side_tables.DEFAULTS, sheets[0])
                 alone = remedies.use_sheet(data.cells.sheet.name)
                 raise InputError(
                     say("reviews.dates_beside", place=tables[0].name, use=use, alone=alone)
@@ -77,7 +81,7 @@ def side_tables(source: Source) -> tuple[InputTable | None, InputTable | None]:
             )
         else:
             found[kind] = source.read(kind, source.book, sheets[0], FIELDS)
-    return found.get(beside.DEFAULTS), found.get(beside.MASTER_SCALE)
+    return found.get(side_tables.DEFAULTS), found.get(side_tables.MASTER_SCALE)
 
 
 def inspect_portfolio(source: Source) -> Inspection:
@@ -85,7 +89,7 @@ def inspect_portfolio(source: Source) -> Inspection:
     data = main_table(source)
     if data is None:
         return Inspection(notes=[say("reviews.empty_sheet")])
-    defaults, scale = side_tables(source)
+    defaults, scale = tables_beside(source)
     rules = rules_from(source.policy)
     portfolio = read_portfolio(data, rules, defaults=defaults, master_scale=scale)
     roles = {use.heading: column_use(use) for use in portfolio.columns if use.source == data.name}
