@@ -69,6 +69,16 @@ def sentences(*parts: str | None) -> Message:
     return message
 
 
+def in_english(value: Any) -> Any:
+    """A message worded again in English, as a text that is stored must be. Other values stay."""
+    if not isinstance(value, Message):
+        return value
+    if value.key == "common.sentences":
+        return sentences(*map(in_english, value.blanks["parts"]))
+    with using(language, ENGLISH):
+        return say(value.key, **{name: in_english(each) for name, each in value.blanks.items()})
+
+
 def listed(names: Iterable[str], most: int = 3) -> str:
     """`a, b and c`, or `a, b, c and 4 more`."""
     items: Sequence[str] = list(names)

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import polib
 import pytest
 
+from ratingdesk_engine.messages import ENGLISH, language, using
 from ratingdesk_udfs import call
 from ratingdesk_udfs.errors import CellError
 from support.messages import says
@@ -144,3 +146,28 @@ def test_a_table_turned_on_its_side_is_the_same_model(kind):
     upright = call("MODEL_SECTION", model, section)
     assert len(upright) > 1
     assert call("MODEL_SECTION", list(zip(*model, strict=True)), section) == upright
+
+
+@pytest.fixture
+def marked(tmp_path):
+    """A language in which the messages on models are those of English, marked at both ends."""
+    for domain in ("common", "nouns", "grading", "grading_functions"):
+        entries = polib.pofile(str(ENGLISH / f"{domain}.po"))
+        for entry in entries:
+            entry.msgstr = entry.msgstr and f"«{entry.msgstr}»"
+            entry.msgstr_plural = {form: f"«{text}»" for form, text in entry.msgstr_plural.items()}
+        entries.save(str(tmp_path / f"{domain}.po"))
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("LOGIT_FIT", None), ("SCORECARD_FIT", None), ("MAP_FIT", [["genetic", False]])],
+)
+def test_a_model_table_is_the_same_in_every_language(name, options, ratios, defaults, marked):
+    defaults[3] = [None]
+    english = call(name, ratios, defaults, options)
+    with using(language, marked):
+        assert call(name, ratios, defaults, options) == english
+        assert call("RATIO_SCREEN", ratios, defaults)[1][-1].startswith("«")
+    assert english[-1][0] == "End of model"

@@ -2,7 +2,8 @@
 
 Users keep these tables for years. Whatever changes here must still read every version.
 Version 2 adds kinds of model, categories, special codes and named grades. A table that needs none
-of those is written as version 1, so that an older ratingdesk still reads it.
+of those is written as version 1, so that an older ratingdesk still reads it. Its notes and reasons
+are in English in every language, since the checks, which name a model, cover them too.
 """
 
 import hashlib
@@ -17,7 +18,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.preparation import as_stored
-from ratingdesk_engine.messages import say
+from ratingdesk_engine.messages import in_english, say
 from ratingdesk_udfs.reading.ranges import Column, Grid, read_cell, transposed
 from ratingdesk_udfs.reading.values import as_text, error_code, is_blank, shown, tidy
 from ratingdesk_udfs.tables import Table
@@ -52,7 +53,7 @@ class StoredModel:
         body: Grid = []
         checks = _first_checks(self.kind, self.version)
         for name in sorted(self.sections, key=SECTIONS.index):
-            rows = [[_storable(cell) for cell in row] for row in self.sections[name]]
+            rows = [[_storable(in_english(cell)) for cell in row] for row in self.sections[name]]
             checks.append(_check([[name], *rows]))
             body += [[], [name, "Rows", len(rows), "Check", checks[-1]], *rows]
         body += [[], [_LAST, "Check", _check([checks])]]

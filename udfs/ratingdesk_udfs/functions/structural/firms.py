@@ -195,7 +195,7 @@ class Firms:
     @property
     def notes(self) -> list[str]:
         """How the amounts were put together."""
-        notes = []
+        notes: list[str] = []
         if len(set(self._scales.values())) > 1:
             units = {self.headings[role]: unit for role, unit in self._stated_units.items() if unit}
             stated = listed(

@@ -163,9 +163,9 @@ def spread_table(
         for start in range(0, len(firms.rows), _FIRMS_PER_TASK)
     ]
     parts = map_in_threads(lambda task: [priced(row) for row in task], tasks)
-    notes = (
-        [say("spread_functions.common_parameters", parameters=_listed(common))] if common else []
-    )
+    notes: list[str] = []
+    if common:
+        notes.append(say("spread_functions.common_parameters", parameters=_listed(common)))
     if absent := [name for name in ("payout", "rho") if name not in own]:
         notes.append(say(f"spread_functions.taken_as_zero.{'_and_'.join(absent)}"))
     if "target_leverage" not in own:

@@ -34,14 +34,14 @@ _WHOLE_LINES = (16_384, 65_536, 1_048_576)
 
 
 @dataclass(frozen=True, eq=False)
-class _Sample:
+class _Values:
     column: Column
     """The cells, with a blank for each word like n/a."""
     missing: int
     """The selected cells without a value, but not those below the data of a whole column."""
 
 
-def _read_sample(name: str, grid: Grid) -> _Sample:
+def _read_values(name: str, grid: Grid) -> _Values:
     column = Column.of(name, grid)
     if column.plain_numbers is not None:
         missing = int(np.isnan(column.plain_numbers).sum())
@@ -49,10 +49,10 @@ def _read_sample(name: str, grid: Grid) -> _Sample:
         cells = [None if is_blank(cell) or is_gap_word(cell) else cell for cell in column.cells]
         column, missing = replace(column, cells=cells), cells.count(None)
     spare = grid.spare[column.unit == "column"] if isinstance(grid, Selection) else 0
-    return _Sample(column, missing + (0 if len(column) + spare in _WHOLE_LINES else spare))
+    return _Values(column, missing + (0 if len(column) + spare in _WHOLE_LINES else spare))
 
 
-_SampleArgument = Annotated[_Sample, CustomBlock(_read_sample)]
+ObligorRows = Annotated[_Values, CustomBlock(_read_values)]
 
 
 @worksheet_function(Category.STABILITY)
@@ -105,8 +105,8 @@ def psi_table(
 
 @worksheet_function(Category.STABILITY)
 def psi_samples(
-    base: _SampleArgument,
-    current: _SampleArgument,
+    base: ObligorRows,
+    current: ObligorRows,
     bins: Bins | None = None,
     floor: Floor = FLOOR,
     scale: ScaleArgument = None,
