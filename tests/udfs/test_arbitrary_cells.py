@@ -1,13 +1,15 @@
 """Every function, fed arbitrary cells and shapes, gives finite numbers, text or explained errors.
 
 Wholly random arguments are refused at the door, so most cases damage the worked example instead.
-RATINGDESK_FUZZ sets the number of cases per function for a longer search.
+Chance seldom hits the one column and the one value that matter, so the example's columns are also
+spoilt in turn. RATINGDESK_FUZZ gives the seeds for a longer search, like 5000 or 5000:9000.
 """
 
 import math
 import os
 import random
 from datetime import datetime
+from itertools import chain, product
 
 import pytest
 
@@ -17,7 +19,7 @@ from ratingdesk_udfs.registry import worksheet_functions
 from ratingdesk_udfs.tables import NOT_FINITE
 from support.messages import says
 
-CASES = int(os.environ.get("RATINGDESK_FUZZ", "60"))
+SEEDS = range(*map(int, os.environ.get("RATINGDESK_FUZZ", "60").split(":")))
 NUMBERS = [
     0.0,
     1.0,
@@ -34,7 +36,7 @@ NUMBERS = [
     44196.0,
     1e12,
 ]
-EXTREMES = [1e300, -1e300, math.inf, math.nan, 2**63, -2146826246, True, False]
+EXTREMES = [1e300, -1e300, 1e308, 1e-160, math.inf, math.nan, 2**63, -2146826246, True, False]
 TEXTS = [
     "",
     " ",
@@ -51,8 +53,10 @@ TEXTS = [
     "2020-12-31",
     "부도",
 ]
+UNKNOWN = CellError("#N/A", "")
 OTHERS = [None, None, "=A1", "\x00", "y" * 300, datetime(2020, 6, 30), CellError("#REF!", "")]
-CELLS = NUMBERS * 2 + EXTREMES + TEXTS + OTHERS
+CELLS = NUMBERS * 2 + EXTREMES + TEXTS + OTHERS + [UNKNOWN]
+SPOILERS = [UNKNOWN, None, 0.0, 5e-324, 1e300]
 
 
 def example_arguments(name, monkeypatch):
@@ -87,11 +91,11 @@ def damaged(arg, draw):
     if kind == 1:
         return grid[: draw.randint(1, len(grid))]
     if kind == 2:
-        cell = draw.choice([grid[-1][column], *NUMBERS])
+        cell = draw.choice([grid[-1][column], *draw.choice([NUMBERS, CELLS])])
         for row in grid[1:]:
             row[column] = cell
     elif kind == 3:
-        factor = draw.choice([-1, 0, 100, 1e-200, 1e200])
+        factor = draw.choice([-1, 0, 100, 1e-200, 1e-155, 1e-30, 1e30, 1e155, 1e200])
         for row in grid:
             row[column] = row[column] * factor if isinstance(row[column], float) else row[column]
     else:
@@ -110,6 +114,19 @@ def case(args, count, draw):
     for position in draw.sample(range(count), min(count, draw.choice([1, 1, 2]))):
         args[position] = damaged(args[position], draw)
     return args
+
+
+def spoilt_in_turn(args):
+    """The arguments with one spoiler in a range's first or last column: in one row, or in all."""
+    for position, arg in enumerate(args):
+        if not isinstance(arg, list) or len(arg) < 2:
+            continue
+        ways = {0, len(arg[0]) - 1}, ([1], range(1, len(arg))), SPOILERS
+        for column, rows, cell in product(*ways):
+            grid = [list(row) for row in arg]
+            for row in rows:
+                grid[row][column] = cell
+            yield (position, column, rows, cell), [*args[:position], grid, *args[position + 1 :]]
 
 
 def fault_in(grid):
@@ -133,9 +150,9 @@ def fault_in(grid):
 def test_the_result_is_always_a_grid_of_values_or_explained_errors(name, monkeypatch):
     sound = example_arguments(name, monkeypatch)
     count = len(worksheet_functions()[name].arguments)
+    drawn = ((seed, case(sound, count, random.Random(f"{name} {seed}"))) for seed in SEEDS)
     faults = {}
-    for seed in range(CASES):
-        args = case(sound, count, random.Random(f"{name} {seed}"))
+    for label, args in chain(() if SEEDS.start else spoilt_in_turn(sound), drawn):
         if fault := fault_in(call(name, *args)):
-            faults.setdefault(fault, f"case {seed}: {args!r:.400}")
+            faults.setdefault(fault, f"case {label}: {args!r:.400}")
     assert not faults, "\n".join(f"{fault} in {where}" for fault, where in faults.items())

@@ -53,7 +53,7 @@ def regress(outcome: Floats, regressors: list[Floats]) -> Regression:
         raise UndefinedError(say("structural.constant_outcome"))
     lengths = np.linalg.norm(design, axis=0).clip(1e-300)
     left, singular, right = np.linalg.svd(design / lengths, full_matrices=False)
-    if singular[-1] < 1e-10 * singular[0]:
+    if singular[-1] < 1e-10 * singular[0] or not all(map(varies, regressors)):
         raise UndefinedError(say("structural.collinear_regressors"))
     influence = (right.T / singular) @ left.T / lengths[:, None]
     estimates = influence @ outcome

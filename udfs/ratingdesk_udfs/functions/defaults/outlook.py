@@ -1,13 +1,14 @@
 """Tables of macro series and of scenarios, and the regression that turns the one into paths of Z."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.defaults.scenarios import scenario_curves, weighted_curves
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.grading.sample import LARGEST_RATIO
 from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.projection import PdCurves
 from ratingdesk_engine.structural.least_squares import Regression, regress
@@ -44,6 +45,7 @@ _MOST_SCENARIOS = 50
 _LAST_FORECAST_YEAR = 100
 _WEIGHT_ROUNDING = 0.011  # three weights of 33%
 _FAR_OUT = 8.0
+_SERIES = Number(at_least=-LARGEST_RATIO, at_most=LARGEST_RATIO)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +94,10 @@ class MacroFit:
 def read_cycle(table: InputTable) -> dict[int, float]:
     """Z by year. A year whose Z is blank or #N/A is left out."""
     column = table.column(table.named["z"])
-    known = table.take(np.array([error_code(cell) != NA for cell in column.cells]))
-    z = _numbers(known.column(known.named["z"]), Z)
-    return dict(zip(_distinct_years(known).tolist(), z.tolist(), strict=True))
+    is_known = np.array([error_code(cell) != NA for cell in column.cells])
+    column = replace(column, cells=np.where(is_known, column.cells, None))
+    years = _distinct_years(table, is_known)
+    return dict(zip(years.tolist(), _numbers(column, Z)[is_known].tolist(), strict=True))
 
 
 def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
@@ -103,7 +106,9 @@ def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
     if not series:
         raise InputError(say("defaults_functions.no_series", name=macro.name))
     years = _distinct_years(macro)
-    values = np.column_stack([read_numbers(macro.column(each), gap_words=True) for each in series])
+    values = np.column_stack(
+        [_numbers(macro.column(each), _SERIES, gap_words=True) for each in series]
+    )
     z = np.array([z_by_year.get(year, np.nan) for year in years.tolist()])
     rows = np.flatnonzero(~np.isnan(z + values.sum(axis=1)))
     rows = rows[np.argsort(years[rows])]
@@ -194,8 +199,8 @@ def _unnamed_columns(table: InputTable) -> list[str]:
     return [each for each in table.cells if each not in taken and table.cells.is_filled(each)]
 
 
-def _numbers(column: Column, rule: Number) -> Floats:
-    return NumberColumn(rule).read(column, Neighbours({}))[0]
+def _numbers(column: Column, rule: Number, gap_words: bool = False) -> Floats:
+    return NumberColumn(rule, gap_words).read(column, Neighbours({}))[0]
 
 
 def _filled(column: Column) -> Column:
@@ -203,20 +208,20 @@ def _filled(column: Column) -> Column:
     return column
 
 
-def _calendar_years(table: InputTable) -> Ints:
-    column = table.dates(table.named["year"])
+def _calendar_years(table: InputTable, rows: Bools | slice = slice(None)) -> Ints:
+    column = table.take(rows).dates(table.named["year"])
     return without_gaps(column, read_years(column), "defaults_functions.year_blank").astype(
         np.int64
     )
 
 
-def _distinct_years(table: InputTable) -> Ints:
-    years = _calendar_years(table)
+def _distinct_years(table: InputTable, rows: Bools | slice = slice(None)) -> Ints:
+    years = _calendar_years(table, rows)
     distinct, counts = np.unique(years, return_counts=True)
     if (counts > 1).any():
-        year, rows = distinct[counts.argmax()], counts.max()
+        year, most = distinct[counts.argmax()], counts.max()
         raise InputError(
-            say("defaults_functions.year_twice", name=table.name, rows=rows, year=year)
+            say("defaults_functions.year_twice", name=table.name, rows=most, year=year)
         )
     return years
 
@@ -237,7 +242,7 @@ def _forecast(table: InputTable, fit: MacroFit) -> tuple[Floats, list[str]]:
             say("defaults_functions.series_missing", name=table.name, headings=headings)
         )
     columns = [_filled(table.column(given.pop(name_key(each)))) for each in fit.series]
-    values = np.column_stack([read_numbers(column) for column in columns])
+    values = np.column_stack([_numbers(column, _SERIES) for column in columns])
     notes: list[str] = []
     if given:
         notes.append(say("defaults_functions.no_history", headings=listed(given.values())))
