@@ -19,11 +19,9 @@ def require(holds: Bools, name: str, values: Floats, rule: str, **blanks: object
     """
     if not holds.all():
         position = int(np.argmin(holds))
-        if " " not in rule:
-            raise InputError(
-                say(rule, name=name, position=position + 1, value=values[position], **blanks)
-            )
-        raise InputError(f"{name}: value {position + 1} is {values[position]:.10g}, but {rule}.")
+        raise InputError(
+            say(rule, name=name, position=position + 1, value=values[position], **blanks)
+        )
 
 
 def same_length(**columns: Sized | None) -> None:

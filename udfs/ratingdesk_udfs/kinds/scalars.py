@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
-from ratingdesk_engine.messages import say, sentences
+from ratingdesk_engine.messages import key_of, say, sentences
 from ratingdesk_udfs.reading.dates import parse_date
 from ratingdesk_udfs.reading.flags import parse_yes_or_no
 from ratingdesk_udfs.reading.numbers import parse_number
@@ -33,7 +33,7 @@ class Number(ScalarKind):
     decimal: bool = False
     """People also write this quantity in percent, so a value 100 times too large gets a hint."""
     advice: str = ""
-    """The key of a sentence that follows the refusal of a value that is out of bounds."""
+    """The sentence that follows a refusal: its key, or the message itself if it has blanks."""
 
     def parse(self, cell: Any) -> float:
         if isinstance(cell, bool):
@@ -78,9 +78,7 @@ class Number(ScalarKind):
         return ".".join(["whole" if self.whole else "number", *given])
 
     def _advice(self) -> str:
-        if " " in self.advice:  # not yet a key
-            return self.advice
-        return self.advice and say(self.advice)
+        return self.advice if key_of(self.advice) else self.advice and say(self.advice)
 
 
 class Choice(ScalarKind):

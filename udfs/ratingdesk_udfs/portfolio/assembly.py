@@ -26,7 +26,6 @@ from ratingdesk_udfs.portfolio.record import (
 )
 from ratingdesk_udfs.portfolio.roles import (
     deny_role,
-    give_role,
     sampled_profiles,
     unused_headings,
 )
@@ -247,7 +246,7 @@ def _column_uses(records: RatingRows) -> list[ColumnUse]:
             likely = "grade"
         else:
             continue
-        remedy = give_role(table, likely, heading)
+        remedy = table.naming(likely, heading)
         remarks.setdefault(heading, say(f"portfolio.column.maybe.{likely}", remedy=remedy))
     uses = []
     for heading in table.cells:

@@ -5,7 +5,7 @@ import numpy as np
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
-from ratingdesk_udfs.portfolio.roles import give_role, role_of
+from ratingdesk_udfs.portfolio.roles import role_of
 from ratingdesk_udfs.remedies import set_to
 
 _FEW_COPIES = 4
@@ -65,8 +65,8 @@ def check_shared_names(records: RatingRows) -> None:
                 rows=shared,
                 heading=heading,
                 identifier=own,
-                as_id=give_role(records.table, "id", heading),
-                as_facility=give_role(records.table, "facility", own),
+                as_id=records.table.naming("id", heading),
+                as_facility=records.table.naming("facility", own),
             )
             records.ask(message, heading)
 

@@ -11,7 +11,6 @@ from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.rating_rows import FEW_STATES, RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts
-from ratingdesk_udfs.portfolio.roles import give_role
 from ratingdesk_udfs.portfolio.side_tables import is_about_default
 from ratingdesk_udfs.reading.flags import is_default_word, means_default, value_key
 from ratingdesk_udfs.reading.values import as_text, name_key
@@ -97,7 +96,7 @@ def check_unused_defaults(records: RatingRows) -> None:
                 heading=heading,
                 days=_LATE_DAYS,
                 obligors=missed,
-                remedy=give_role(records.table, "default", heading),
+                remedy=records.table.naming("default", heading),
                 setting=setting("default_values"),
             )
             records.ask(message, heading)

@@ -9,7 +9,7 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
-from ratingdesk_udfs.portfolio.roles import give_role, lacking
+from ratingdesk_udfs.portfolio.roles import lacking
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.remedies import set_to
 
@@ -112,8 +112,8 @@ def what_tells_apart(records: RatingRows, rows: Ints, groups: Ints) -> str | Non
         return say(
             "portfolio.told_apart.many" if count > _FEW_VALUES else "portfolio.told_apart.few",
             heading=heading,
-            as_facility=give_role(records.table, "facility", heading),
-            as_series=give_role(records.table, "rating_type", heading),
+            as_facility=records.table.naming("facility", heading),
+            as_series=records.table.naming("rating_type", heading),
             keep_one=set_to("row_filter", f"{heading} = ..."),
         )
     return None

@@ -10,7 +10,6 @@ from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.column_profile import day_of, is_year
 from ratingdesk_udfs.portfolio.roles import (
     column_for,
-    give_role,
     role_of,
     unused_headings,
 )
@@ -56,7 +55,7 @@ def reshape(table: InputTable, headings: dict[str, str], scale: ScaleChoice) -> 
                     "portfolio.one_flag_many_years",
                     source=table.name,
                     heading=headings["defaults"],
-                    remedy=give_role(table, "grade", first),
+                    remedy=table.naming("grade", first),
                 )
             )
         years_only = all(is_year(label) for each in by_time.values() for label in each)

@@ -14,7 +14,7 @@ from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import as_text
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.remedies import Remedy, no_column, use_column, use_unit
+from ratingdesk_udfs.remedies import Remedy, no_column, use_unit
 
 _SAMPLED_ROWS = 20_000
 
@@ -183,10 +183,6 @@ def _are_alike(first: np.ndarray, second: np.ndarray) -> bool:
     return repeats(first) == repeats(second) == repeats(first, second)
 
 
-def give_role(table: InputTable, role: str, heading: str) -> Remedy:
-    return use_column(table.option_prefix + role, heading)
-
-
 def deny_role(table: InputTable, role: str, heading: str) -> Remedy:
     return no_column(table.option_prefix + role, heading)
 
@@ -207,9 +203,7 @@ def lacking(table: InputTable, headings: dict[str, str], missing: list[str]) -> 
     taken = headings.keys() | {"default" if "defaults" in headings else None, None}
     taken |= {"pd"} if headings.keys() & RANKINGS else set()
     offers = [
-        str(give_role(table, str(role), own[0]))
-        for role, own in likely.items()
-        if role not in taken
+        str(table.naming(str(role), own[0])) for role, own in likely.items() if role not in taken
     ]
     refusal = table.lacks(
         reduce(lambda a, b: say("portfolio.needs.both", first=a, second=b), missing)

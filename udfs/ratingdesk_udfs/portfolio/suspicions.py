@@ -15,7 +15,7 @@ from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows, signs_in_words, unless_refused
 from ratingdesk_udfs.portfolio.record import Cohorts, Leaving, Timeline
 from ratingdesk_udfs.portfolio.repeated_rows import separators
-from ratingdesk_udfs.portfolio.roles import deny_role, give_role, role_of
+from ratingdesk_udfs.portfolio.roles import deny_role, role_of
 from ratingdesk_udfs.portfolio.side_tables import is_about_default, read_optional_dates
 from ratingdesk_udfs.reading.flags import is_default_word
 from ratingdesk_udfs.remedies import set_to, setting
@@ -37,7 +37,7 @@ def _refuse_unused(records: RatingRows, role: str, heading: str) -> None:
                 f"portfolio.unused_column.{role}",
                 source=records.source,
                 heading=heading,
-                if_so=give_role(records.table, role, heading),
+                if_so=records.table.naming(role, heading),
                 if_not=deny_role(records.table, role, heading),
             )
         )
@@ -46,7 +46,7 @@ def _refuse_unused(records: RatingRows, role: str, heading: str) -> None:
 def _ask_unused(records: RatingRows, key: str, role: str, heading: str) -> None:
     """Ask about an unused column that may have this role, unless the user has said which has."""
     if not records.is_settled(role):
-        remedy = give_role(records.table, role, heading)
+        remedy = records.table.naming(role, heading)
         records.ask(say(key, heading=heading, remedy=remedy), heading)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import key_of, say
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.numbers import number_in_text, read_numbers
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.values import as_text, is_gap_word, is_number, name_key, tidy
@@ -98,7 +98,6 @@ def read_default_flags(
     `default_values` lists the values that mean default, as in `O, X`, or is a limit like `>= 90`.
     Every other value then means no default. `advice` is a sentence that follows a refusal.
     """
-    advice = advice if key_of(advice) else advice.strip()  # not yet a message
     if default_values:
         return _flags_by_values(column, default_values)
     values = column.plain_numbers

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
@@ -55,10 +55,8 @@ def listed_sizes(sizes: Mapping[str, int]) -> str:
     return ", ".join(say("reading.size", name=name, size=size) for name, size in sizes.items())
 
 
-def refusal(place: str, cell: Any, problem: UnreadableCell | str) -> InputError:
+def refusal(place: str, cell: Any, problem: UnreadableCell) -> InputError:
     """The error for a cell. The problem's message gets the blanks `place` and `cell` too."""
-    if isinstance(problem, str) or " " in problem.key:  # not yet a key
-        return InputError(f"{place}: {shown(cell)} {problem}")
     message = say(problem.key, place=place, cell=shown(cell), **problem.blanks)
     return InputError(sentences(message, *problem.further) if problem.further else message)
 
@@ -161,6 +159,8 @@ class Column:
     first: int = 1
     """The position of `cells[0]` in the range that the user selected."""
     unit: str = "row"
+    heading: str = ""
+    """As the user wrote it, if the column is one of a table."""
 
     @classmethod
     def of(cls, name: str, raw: Any) -> "Column":
@@ -189,7 +189,7 @@ class Column:
     def part(self, start: int, stop: int) -> "Column":
         if start == 0 and stop >= len(self):
             return self
-        return Column(self.name, self.cells[start:stop], self.first + start, self.unit)
+        return replace(self, cells=self.cells[start:stop], first=self.first + start)
 
     def filled_length(self) -> int:
         """The length without the blank cells at the end."""
@@ -201,7 +201,7 @@ class Column:
     def place(self, index: int) -> str:
         return located(self.unit, name=self.name, **{self.unit: self.first + index})
 
-    def refuse(self, index: int, problem: UnreadableCell | str) -> InputError:
+    def refuse(self, index: int, problem: UnreadableCell) -> InputError:
         return refusal(self.place(index), self.cells[index], problem)
 
     @cached_property

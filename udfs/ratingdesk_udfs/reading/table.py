@@ -265,9 +265,8 @@ class InputTable:
         return replace(known, synonyms=(*known.synonyms, *synonyms)) if synonyms else known
 
     def _column(self, heading: str, cells: Any) -> Column:
-        return NumberedColumn(
-            located("heading", name=self.name, heading=heading), cells, numbers=self.row_numbers
-        )
+        name = located("heading", name=self.name, heading=heading)
+        return NumberedColumn(name, cells, heading=heading, numbers=self.row_numbers)
 
     def _described(self, heading: str) -> str:
         return located(

@@ -9,7 +9,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import MAX_RATIOS, Ratios
-from ratingdesk_engine.messages import listed, say, sentences
+from ratingdesk_engine.messages import key_of, listed, say, sentences
 from ratingdesk_udfs.reading.numbers import column_decimal_mark, number_in_text, parse_number
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell, read_cell
 from ratingdesk_udfs.reading.table import InputTable
@@ -67,7 +67,7 @@ def find_columns(table: InputTable, names: Sequence[str]) -> list[Column]:
         lack = say("grading_functions.column_needed", name=table.name, headings=headings)
         # Only a near miss helps, not the list of all headings that any other name would get.
         hint = suggestion(absent[0], spare)
-        raise InputError(sentences(lack, "" if hint == suggestion("", spare) else hint))
+        raise InputError(sentences(lack, hint if key_of(hint) == "reading.did_you_mean" else ""))
     wanted = {name.casefold() for name in names}
     check_headings(table, [h for h in table.cells if table.cells.text(h).casefold() in wanted])
     return [table.column(by_name[name.casefold()]) for name in names]

@@ -57,7 +57,7 @@ EstimationMethod = Annotated[
 ]
 Horizon = Annotated[
     float,
-    Number(above=0, at_most=MAX_HORIZON, advice="Give it in years: 0.25 is a quarter."),
+    Number(above=0, at_most=MAX_HORIZON, advice="migration_functions.horizon_in_years"),
     "The time that the matrix spans, in years.",
 ]
 RecordLayout = Annotated[

@@ -21,7 +21,7 @@ _YEARS = Number(above=0, at_most=MAX_MATURITY, advice="spread_functions.advice.t
 _TENOR = re.compile(
     r"(\d+(?:\.\d+)?)[ -]?(?:years?|yrs?|y|년|(months?|mo|m|개월))(?![a-z])", re.IGNORECASE
 )
-_IN_MONTHS = re.compile(r'(?:months?|개월|\(m)[)\]]?"$', re.IGNORECASE)
+_IN_MONTHS = re.compile(r"(?:months?|개월|\(m)[)\]]?$", re.IGNORECASE)
 
 
 def as_typed(table: InputTable, heading: str) -> Column:
@@ -79,7 +79,7 @@ def split_tenor(heading: str) -> tuple[str, float | None]:
 
 def read_maturities(column: Column) -> Floats:
     """Maturities in years, from numbers or tenors like `5Y` and `6M`. NaN for a blank."""
-    per_year = 12 if _IN_MONTHS.search(column.name) else 1
+    per_year = 12 if _IN_MONTHS.search(column.heading) else 1
 
     def years(cell: Any) -> float:
         rest, tenor = split_tenor(str(cell).strip())

@@ -96,13 +96,13 @@ def read_panels(table: InputTable, quantity: str, owner: str = "", unit: Unit = 
     headings = [h for h in others if h != date_heading and table.cells.is_filled(h)]
     if np.isnan(dates).all() or not headings:
         raise InputError(say("spread_functions.no_dated_values", table=table.name))
-    gone = {"no date": np.isnan(dates)}
+    gone = {"no_date": np.isnan(dates)}
     rows: Mapping[str, Ints] = {}
     if naming:
         import pandas as pd
 
         labels = read_labels(table.identifiers(naming[0]), ignore_case=True)
-        gone["no firm"] = labels.codes == BLANK
+        gone["no_firm"] = labels.codes == BLANK
         groups = pd.Series(labels.codes).groupby(labels.codes).indices
         rows = {name: np.asarray(groups[code]) for code, name in enumerate(labels.names)}
     by_ticker = _by_ticker(table, headings)
@@ -147,14 +147,14 @@ def read_panels(table: InputTable, quantity: str, owner: str = "", unit: Unit = 
             stated,
             split_tenor(heading.removeprefix(firm))[1],
             called,
-            [] if rows else money(name, heading, called[-1] if called else "", ~gone["no date"]),
+            [] if rows else money(name, heading, called[-1] if called else "", ~gone["no_date"]),
             "prices" in title_excepts(table.title) and not table.own_unit(heading),
             bool(rows or by_ticker),
             caption_of(table, heading) if name in ("equity", "prices") else None,
         )
         if name == quantity and (rows or name in SINGLE_SERIES):
             gaps = [is_blank(cell) or is_gap_word(cell) for cell in column.cells]
-            gone["no value"] = ~gone["no date"] & gaps
+            gone["no_value"] = ~gone["no_date"] & gaps
         cells = np.asarray(column.cells, dtype=object) if rows else np.empty(0)
         return [
             replace(
@@ -178,7 +178,9 @@ def read_panels(table: InputTable, quantity: str, owner: str = "", unit: Unit = 
     ]
     used[""] = [date_heading, *naming, *ranges, *(currencies if places.keys() & _MONEY else ())]
     left_out = [
-        LeftOut(table.name, why, table.row_numbers[at]) for why, at in gone.items() if at.any()
+        LeftOut(table.name, say(f"spread_functions.left_out.{why}"), table.row_numbers[at])
+        for why, at in gone.items()
+        if at.any()
     ]
     assumed = single if single and not _is_own(table, single, next(iter(places))) else None
     return Reading(panels, dates, table.row_numbers, used, left_out, assumed)
