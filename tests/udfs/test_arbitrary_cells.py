@@ -36,7 +36,7 @@ NUMBERS = [
     44196.0,
     1e12,
 ]
-EXTREMES = [1e300, -1e300, 1e308, 1e-160, math.inf, math.nan, 2**63, -2146826246, True, False]
+EXTREMES = [1e300, -1e300, 9e307, 1e-160, math.inf, math.nan, 2**63, -2146826246, True, False]
 TEXTS = [
     "",
     " ",
@@ -56,7 +56,7 @@ TEXTS = [
 UNKNOWN = CellError("#N/A", "")
 OTHERS = [None, None, "=A1", "\x00", "y" * 300, datetime(2020, 6, 30), CellError("#REF!", "")]
 CELLS = NUMBERS * 2 + EXTREMES + TEXTS + OTHERS + [UNKNOWN]
-SPOILERS = [UNKNOWN, None, 0.0, 5e-324, 1e300]
+SPOILERS = [UNKNOWN, None, 0.0, 5e-324, 9e307]
 
 
 def example_arguments(name, monkeypatch):
@@ -121,7 +121,7 @@ def spoilt_in_turn(args):
     for position, arg in enumerate(args):
         if not isinstance(arg, list) or len(arg) < 2:
             continue
-        ways = {0, len(arg[0]) - 1}, ([1], range(1, len(arg))), SPOILERS
+        ways = {0, len(arg[0]) - 1}, ([len(arg) // 2], range(1, len(arg))), SPOILERS
         for column, rows, cell in product(*ways):
             grid = [list(row) for row in arg]
             for row in rows:

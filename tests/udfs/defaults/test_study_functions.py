@@ -76,7 +76,9 @@ def test_each_pool_is_listed_by_its_start():
 def test_a_history_without_defaults_says_so_and_has_no_gini():
     history = column(1, 2), column("2020-01-01", "2020-01-01"), column(1, 2)
     window = (None, None, "2022-12-31")
-    assert "No default seen" in call("DEFAULT_STUDY", *history, *window)[0][0]
+    assert says(
+        call("DEFAULT_STUDY", *history, *window)[0][0], "migration_functions.no_default_seen"
+    )
     assert call("DEFAULT_GINI", *history, *window)[1][-1].code == "#N/A"
     assert call("DEFAULT_TIMES", *history)[1][2].code == "#N/A"
 
@@ -140,7 +142,7 @@ def test_the_cycle_is_read_back_from_conditioned_matrices_in_any_stacking():
     rows = records(call("MATRIX_CYCLE", stacked, MATRIX))
     assert {row["Year"]: row["Z"] for row in rows} == pytest.approx(z, abs=1e-5)
     assert rows[0]["ρ"] == pytest.approx(0.05, abs=1e-6)
-    assert "give rho" in failure("MATRIX_CYCLE", stacked[:5], MATRIX).message
+    assert says(failure("MATRIX_CYCLE", stacked[:5], MATRIX), "defaults.cycle_needs_years")
 
 
 def test_the_regression_matches_years_and_is_least_squares():
@@ -217,3 +219,10 @@ def test_pluto_and_tasches_bounds_over_five_years():
     assert [100 * row["Upper"] for row in rows] == pytest.approx(
         table.recomputed_pct.tolist(), 0.01
     )
+
+
+def test_a_cycle_that_is_unknown_in_every_year_is_too_short_to_regress():
+    years = range(2019, 2024)
+    cycle = [["Year", "Z"], *([year, CellError("#N/A", "")] for year in years)]
+    macro = [["Year", "Growth"], *([year, year % 3] for year in years)]
+    assert says(call("CYCLE_REGRESS", cycle, macro), "defaults_functions.too_few_years", years=0)

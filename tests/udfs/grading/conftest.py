@@ -3,6 +3,7 @@ import pytest
 from ratingdesk_udfs import call
 from ratingdesk_udfs.examples import example_of
 from ratingdesk_udfs.registry import worksheet_functions
+from support.messages import says
 
 
 @pytest.fixture
@@ -28,7 +29,7 @@ def refusal():
     def message(name, *args, code="#VALUE!"):
         [[error]] = call(name, *args)
         assert error.code == code, error
-        assert "fault in ratingdesk" not in error.message
+        assert not says(error, "cells.internal_fault")
         return error.message
 
     return message

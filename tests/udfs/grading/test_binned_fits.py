@@ -146,15 +146,20 @@ def test_weights_and_ids_are_no_ratios_and_the_split_is_model_splits():
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "reason"),
+    ("name", "options", "key", "blanks"),
     [
-        ("SCORECARD_FIT", {"Sign of Levrage": "+"}, 'Did you mean "Leverage"'),
-        ("SCORECARD_FIT", {"Groups of Sector": "Trade + Mining"}, "mining"),
-        ("LOGIT_FIT", {"preparation": "none"}, "infinite"),
+        ("SCORECARD_FIT", {"Sign of Levrage": "+"}, "reading.did_you_mean", {"name": "Leverage"}),
+        (
+            "SCORECARD_FIT",
+            {"Groups of Sector": "Trade + Mining"},
+            "grading.unknown_label_in_groups",
+            {"label": "mining"},
+        ),
+        ("LOGIT_FIT", {"preparation": "none"}, "grading.infinite_value", {}),
     ],
 )
-def test_options_that_cannot_be_met_are_refused(name, options, reason):
-    assert reason in fit(name, **options)[0][0].message
+def test_options_that_cannot_be_met_are_refused(name, options, key, blanks):
+    assert says(fit(name, **options)[0][0], key, **blanks)
 
 
 @pytest.mark.parametrize(

@@ -114,21 +114,26 @@ def test_ranges_that_cannot_be_lined_up_are_refused(ratios, defaults, refusal):
     assert says(
         refusal("LOGIT_FIT", ratios, [[None], *defaults[2:]]), "grading_functions.flags_start_blank"
     )
-    assert "no defaults" in refusal("NET_FIT", ratios, column([0] * 400), code="#N/A")
+    assert says(refusal("NET_FIT", ratios, column([0] * 400), code="#N/A"), "checks.no_defaults")
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "message"),
+    ("name", "options", "key", "blanks"),
     [
-        ("LOGIT_FIT", [["stepwize", True]], 'Did you mean "stepwise"'),
-        ("LOGIT_FIT", [["holdout", 20]], "Did you mean percent"),
-        ("NET_FIT", [["hidden", 1000]], "at most 250"),
-        ("NET_FIT", [["genetic", True], ["generations", 1e5]], "at most 5,000"),
-        ("MAP_FIT", [["grades", 1]], "at least 2"),
+        ("LOGIT_FIT", [["stepwize", True]], "reading.did_you_mean", {"name": "stepwise"}),
+        ("LOGIT_FIT", [["holdout", 20]], "cells.percent_meant", {"percent": 20}),
+        ("NET_FIT", [["hidden", 1000]], "grading.units_out_of_range", {"most": 250}),
+        (
+            "NET_FIT",
+            [["genetic", True], ["generations", 1e5]],
+            "grading.search_out_of_range",
+            {"most": 5000},
+        ),
+        ("MAP_FIT", [["grades", 1]], "cells.must_be.whole.at_least.at_most", {"at_least": 2}),
     ],
 )
-def test_bad_options(ratios, defaults, refusal, name, options, message):
-    assert message in refusal(name, ratios, defaults, options)
+def test_bad_options(ratios, defaults, refusal, name, options, key, blanks):
+    assert says(refusal(name, ratios, defaults, options), key, **blanks)
 
 
 def test_an_option_without_its_switch_is_refused(ratios, defaults, refusal):
@@ -154,7 +159,11 @@ def test_a_contradicted_sign_drops_the_ratio(ratios, defaults, signs):
 
 
 def test_bad_signs_and_untestable_ratios(ratios, defaults, refusal):
-    assert 'mean "Growth"' in refusal("RATIO_SCREEN", ratios, defaults, [["Grwth", 1], ["a", 1]])
+    assert says(
+        refusal("RATIO_SCREEN", ratios, defaults, [["Grwth", 1], ["a", 1]]),
+        "reading.did_you_mean",
+        name="Growth",
+    )
     assert says(
         refusal("RATIO_SCREEN", ratios, defaults, [[1, 1, 1]]),
         "grading_functions.signs_count",
@@ -213,7 +222,7 @@ def test_scoring_matches_headings_and_explains_what_it_cannot_rate(ratios, defau
     assert (blank[0].code, unknown[2], absurd[0].code) == ("#N/A", 5, "#VALUE!")
     assert 0 < wild[0] < 1
     ratios[0][0] = "Leverage 2"
-    assert 'Did you mean "Leverage 2"' in refusal("MODEL_SCORE", model, ratios)
+    assert says(refusal("MODEL_SCORE", model, ratios), "reading.did_you_mean", name="Leverage 2")
     assert says(refusal("MAP_GRID", model), "grading_functions.no_map")
     refused = refusal("MODEL_SECTION", model, "coefficients")
     assert says(refused, "grading_functions.no_such_section") and "notes, performance" in refused
@@ -265,7 +274,7 @@ def test_any_small_awkward_sample_gives_a_usable_model_or_a_reason(seed):
         model = call(name, ratios, column(flags.tolist()), common + options)
         if len(model) == 1:
             assert name != "LOGIT_FIT"
-            assert "fault in ratingdesk" not in model[0][0].message
+            assert not says(model[0][0], "cells.internal_fault")
         else:
             pds = np.ravel(call("MODEL_SCORE", model, ratios))
             assert len(pds) == firms and ((pds >= 0) & (pds < 1)).all()

@@ -51,7 +51,7 @@ def test_bad_cutoffs(refusal, cutoffs, key, blanks):
 
 
 def test_headings_alone_are_no_cutoffs(refusal):
-    assert "is not a number" in refusal("GRADE_ASSIGN", 1, [["Grade", "Upper"]])
+    assert says(refusal("GRADE_ASSIGN", 1, [["Grade", "Upper"]]), "reading.not_a_number")
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,9 @@ def test_the_built_in_master_scale(refusal):
         "#N/A",
         1,
     ]
-    assert "begin with 0" in refusal("GRADE_FROM_PD", 0.1, [["A", 0.01], ["B", 1]])
+    assert says(
+        refusal("GRADE_FROM_PD", 0.1, [["A", 0.01], ["B", 1]]), "grading.invalid_master_scale"
+    )
 
 
 def test_grade_table_of_the_papers_table_9():
@@ -93,7 +95,7 @@ def test_grade_table_tells_of_empty_grades_falls_and_blanks():
     found = call("GRADE_TABLE", grades, flags, None, column("ABC"))
     assert found[2][4].code == "#N/A"
     assert says(found[-2], "grading_functions.rate_falls", grades="C")
-    assert found[-1][0] == "Note: 1 row with a blank cell left out."
+    assert says(found[-1][0], "cells.rows_left_out", rows=1)
 
 
 def test_shifted_pds_stay_level_with_their_input(refusal):

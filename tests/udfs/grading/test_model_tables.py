@@ -131,12 +131,20 @@ def test_each_kind_of_damage_has_its_reason(refusal):
         (model[:first] + model[second:], "damaged.ends", {}),
     ]:
         assert says(refusal("MODEL_SCORE", damaged, firms), f"grading_functions.{key}", **blanks)
-    for damaged, reason in [
-        (with_cell(first + 2, 1, "#REF!"), f"row {first + 3}, column 2"),
-        (CellError("#NUM!", "No ratio passes."), "No ratio passes."),
-        (NA, "is an error"),
+    for damaged, key, blanks in [
+        (
+            with_cell(first + 2, 1, "#REF!"),
+            "error_cell",
+            {"place": f"model, row {first + 3}, column 2"},
+        ),
+        (
+            CellError("#NUM!", "No ratio passes."),
+            "error_with_reason",
+            {"reason": "No ratio passes."},
+        ),
+        (NA, "error_cell", {}),
     ]:
-        assert reason in refusal("MODEL_SCORE", damaged, firms)
+        assert says(refusal("MODEL_SCORE", damaged, firms), f"reading.{key}", **blanks)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -66,20 +66,45 @@ def test_a_grade_that_nobody_held_is_an_error_and_still_feeds_the_matrix_functio
 
 
 @pytest.mark.parametrize(
-    ("records", "rest", "code", "words"),
+    ("records", "rest", "code", "key", "blanks"),
     [
-        (DIRTY.replace("NR", "BX"), (), "#VALUE!", 'ratings, row 10: "BX"'),
-        (DIRTY.replace("NR", "#REF!"), (), "#VALUE!", "ratings, row 10"),
-        (DIRTY, (), "#N/A", "from 2020-12-31 to 2021-09-01. Give start and end"),
-        (DIRTY, (None, "2010-12-31", "2012-12-31"), "#N/A", "records run from 2020-01-10"),
-        (DIRTY, (None, *YEAR, "cohorts"), "#VALUE!", 'Did you mean "cohort"'),
-        ("1 2020-01-01 D; 2 2022-01-01 NR", (), "#N/A", "no live grade"),
+        (
+            DIRTY.replace("NR", "BX"),
+            (),
+            "#VALUE!",
+            "reading.not_a_rating",
+            {"place": "ratings, row 10", "cell": '"BX"'},
+        ),
+        (
+            DIRTY.replace("NR", "#REF!"),
+            (),
+            "#VALUE!",
+            "reading.error_cell",
+            {"place": "ratings, row 10"},
+        ),
+        (
+            DIRTY,
+            (),
+            "#N/A",
+            "migration.no_whole_period",
+            {"start": "2020-12-31", "end": "2021-09-01"},
+        ),
+        (DIRTY, (), "#N/A", "migration.give_window", {}),
+        (
+            DIRTY,
+            (None, "2010-12-31", "2012-12-31"),
+            "#N/A",
+            "migration.nobody_followed",
+            {"first_record": "2020-01-10"},
+        ),
+        (DIRTY, (None, *YEAR, "cohorts"), "#VALUE!", "reading.did_you_mean", {"name": "cohort"}),
+        ("1 2020-01-01 D; 2 2022-01-01 NR", (), "#N/A", "migration.no_live_grade", {}),
     ],
 )
-def test_refusals(records, rest, code, words):
+def test_refusals(records, rest, code, key, blanks):
     [[error]] = call("TRANSITION_MATRIX", *history(records), *rest)
     assert error.code == code
-    assert words in error.message
+    assert says(error, key, **blanks)
 
 
 def test_the_audit_names_the_kind_of_every_record():
@@ -185,7 +210,7 @@ def test_real_histories_run_from_records_to_pd_curves(name, method):
 @pytest.mark.parametrize("show", ["rates", "counts"])
 def test_a_remark_in_the_corner_does_not_stop_a_matrix_from_being_read(show):
     table = call("TRANSITION_PAIRS", [1, 1, 2, None, 2], [1, 2, 2, 1, 3], *[None] * 4, show)
-    assert "left out" in table[0][0]
+    assert says(table[0][0], "cells.rows_left_out", rows=1)
     assert call("MATRIX_MOBILITY", table) == [[0.5]]
 
 
@@ -201,7 +226,7 @@ def test_a_cohort_that_the_window_just_misses_is_named(name):
         corner("2021-01-01", "2022-12-31"), "migration_functions.period_not_whole", end="2023-01-01"
     )
     assert corner("2020-12-31", "2022-06-30") == "From"
-    assert "31 December to 31 December" in corner("2021-01-01", "2021-12-31").message
+    assert says(corner("2021-01-01", "2021-12-31"), "migration.widen_window")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -247,7 +272,8 @@ def test_snapshots_that_are_read_as_events_get_a_warning_until_the_layout_is_giv
         "migration_functions.snapshots_read_as_events",
         obligors=4,
     )
-    assert "snapshots" not in str(call("TRANSITION_AUDIT", *records, *[None] * 7, "events"))
+    as_events = call("TRANSITION_AUDIT", *records, *[None] * 7, "events")
+    assert not says(as_events, "migration_functions.snapshots_read_as_events")
     assert says(
         call("TRANSITION_AUDIT", *records, *[None] * 7, "snapshots")[-1][0],
         "migration_functions.missing_from_snapshot",

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ratingdesk_udfs import call
-from ratingdesk_udfs.dispatch import INTERNAL_FAULT
 from ratingdesk_udfs.registry import worksheet_functions
 from support.data import real_data, reference
 from support.messages import says
@@ -100,15 +99,15 @@ def test_refusals(text, key, data):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "place", "cell"),
     [
-        ("_ A B D; A .9 .1 #N/A; B .1 .8 .1", 'row A, column 4: "#N/A" is an error'),
-        ("_ A B D; A .9 .1 0; B #REF! #REF! #REF!", 'row B, column 2: "#REF!" is an error'),
+        ("_ A B D; A .9 .1 #N/A; B .1 .8 .1", "matrix, row A, column 4", '"#N/A"'),
+        ("_ A B D; A .9 .1 0; B #REF! #REF! #REF!", "matrix, row B, column 2", '"#REF!"'),
     ],
 )
-def test_an_error_cell_is_refused_with_its_place(text, words):
+def test_an_error_cell_is_refused_with_its_place(text, place, cell):
     [[error]] = call("MATRIX_PD", cells(text))
-    assert words in error.message
+    assert says(error, "reading.error_cell", place=place, cell=cell)
 
 
 def test_an_empty_grade_that_others_enter_needs_a_stated_assumption():
@@ -199,8 +198,8 @@ def test_no_block_of_cells_causes_a_fault(height, width, data):
         if name.startswith("MATRIX_"):
             result = call(name, block, *[1.5] * (name == "MATRIX_HORIZON"))
             for message in (getattr(cell, "message", "") for row in result for cell in row):
-                assert INTERNAL_FAULT not in message
-                assert "not a finite number" not in message
+                assert not says(message, "cells.internal_fault")
+                assert not says(message, "cells.result_not_finite")
 
 
 def test_pd_curves_say_when_the_matrix_has_no_defaults():

@@ -59,15 +59,19 @@ def test_pairs_of_flags_get_mcnemars_test():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "key", "blanks"),
     [
-        (([2, 1], [3, 1]), "parent_defaults, row 1"),
-        (([2, 1], [3, 11], [10, 10], [10, 10]), "subsidiary_defaults, row 2: 11 is more than"),
-        (([0, 0], [0, 0], [10, 10], [10, 10]), "Nobody defaulted"),
+        (([2, 1], [3, 1]), "reading.not_a_flag", {"place": "parent_defaults, row 1"}),
+        (
+            ([2, 1], [3, 11], [10, 10], [10, 10]),
+            "cells.more_than_obligors",
+            {"place": "subsidiary_defaults, row 2", "cell": "11"},
+        ),
+        (([0, 0], [0, 0], [10, 10], [10, 10]), "migration.one_outcome", {}),
     ],
 )
-def test_refusals(arguments, words):
-    assert words in call("PARENT_DEFAULT_TEST", *arguments)[0][0].message
+def test_refusals(arguments, key, blanks):
+    assert says(call("PARENT_DEFAULT_TEST", *arguments), key, **blanks)
 
 
 def test_counts_need_the_obligors_of_both_sides():

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ratingdesk_engine.errors import InputError, RatingDeskError
+from ratingdesk_engine.errors import RatingDeskError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.remedies import set_to, setting, use_column, use_unit
 from support.messages import says
@@ -116,8 +117,7 @@ def test_a_setting_says_which_values_mean_default(yes, no, values):
     data = obligors().assign(Default=lambda rows: rows.Default.map({1: yes, 0: no}))
     assert str(setting("default_values")) in refusal(data).message
     assert by_year(read(data, default_values=values)) == {2024: (100, 10)}
-    with pytest.raises(InputError, match="none of the default_values"):
-        read(data, default_values="dead")
+    assert says(refusal(data, default_values="dead"), "reading.no_default_values", values="dead")
 
 
 @pytest.mark.parametrize(
@@ -137,24 +137,29 @@ def test_the_filter_chooses_rows(condition, count):
 
 
 @pytest.mark.parametrize(
-    ("condition", "key", "detail"),
+    ("condition", "key", "blanks"),
     [
-        ("Grad = 1", "no_column", 'Did you mean "Grade"'),
-        ("Grade = 9", "no_value", '"9"'),
-        ("Grade", "no_condition", '"Grade"'),
+        (
+            "Grad = 1",
+            "no_column",
+            {"heading": "Grad", "advice": say("reading.did_you_mean", name="Grade")},
+        ),
+        ("Grade = 9", "no_value", {"value": "9"}),
+        ("Grade", "no_condition", {"condition": "Grade"}),
     ],
 )
-def test_a_slip_in_the_filter_is_refused(condition, key, detail):
+def test_a_slip_in_the_filter_is_refused(condition, key, blanks):
     refused = refusal(obligors(), row_filter=condition)
-    assert says(refused, f"portfolio.filter.{key}") and detail in refused.message
+    assert says(refused, f"portfolio.filter.{key}", **blanks)
 
 
 def test_one_refusal_names_every_fault():
     refused = refusal("Grade,PD,Obligors,Mark; AA,0.01,10,0; oops,x,10,1; huh,0.1,-1,0")
     assert says(refused, "portfolio.needs.outcome")
     assert says(refused, "portfolio.likely_columns", remedies=str(use_column("default", "Mark")))
-    for part in ('"oops", "huh"', '"x"', '"-1" must'):
-        assert part in refused.message
+    assert says(refused, "reading.all_unknown", values='"oops", "huh"')
+    assert says(refused, "reading.not_a_number", cell='"x"')
+    assert says(refused, "cells.must_be.whole.at_least.at_most", cell='"-1"')
 
 
 def test_a_pd_above_one_is_refused_with_the_way_to_percent():

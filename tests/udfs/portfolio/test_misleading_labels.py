@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs.plan.questions import key_part
 from ratingdesk_udfs.reading.dates import parse_date
 from ratingdesk_udfs.remedies import set_to
-from support.portfolios import asked, asks, by_year, read, steps
+from support.messages import says
+from support.portfolios import asked, asks, by_year, read, refusal, steps
 
 NUMBER = np.arange(200)
 FAILS, OTHERS = NUMBER % 10 == 3, NUMBER % 10 == 5
@@ -160,15 +160,15 @@ def test_corrections_in_a_log_that_runs_backwards_are_a_question():
 @pytest.mark.parametrize("code", [0, 9999])
 def test_a_code_among_years_is_refused(code):
     data = pd.concat([COUNTS.assign(Year=2024), COUNTS.assign(Year=code)])
-    with pytest.raises(InputError, match=f"row 5: {code} is not a year"):
-        read(data)
+    assert says(
+        refusal(data), "reading.not_a_year", place='Data, column "Year", row 5', cell=str(code)
+    )
 
 
 def test_grades_that_are_equal_only_as_numbers_are_refused():
     data = BOOK.assign(Grade=np.array(["1.1", "1.2", "1.10", "2.1"])[NUMBER % 4])
     for settings in ({}, {"scale": "1.1, 1.2, 1.10, 2.1"}):
-        with pytest.raises(InputError, match=r'is the same number as "1\.1"'):
-            read(data, **settings)
+        assert says(refusal(data, **settings), "reading.twin_numbers", other="1.1")
 
 
 def test_an_abbreviated_weight_is_a_question():

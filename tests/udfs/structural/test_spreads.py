@@ -81,18 +81,34 @@ def test_at_the_barrier_default_is_certain_except_for_merton():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "key", "blanks"),
     [
-        ((0.6, 0.2, 0.05, 3, 0, 1.5), "rho: 1.5"),
-        ((0.6, 0.2, 0.05, 3, 0, 0, [["recovry", 0.4]]), 'Did you mean "recovery"'),
-        ((0.6, 0.2, 0.05, 3, 0, 0, [["recovery", 40.0]]), "recovery"),
-        ((0.6, 0.2, 0.05, 3, 0, 0, [["frequency", 2.5]]), "whole number"),
+        (
+            (0.6, 0.2, 0.05, 3, 0, 1.5),
+            "spread_functions.out_of_range.between",
+            {"place": "rho", "cell": "1.5"},
+        ),
+        (
+            (0.6, 0.2, 0.05, 3, 0, 0, [["recovry", 0.4]]),
+            "reading.did_you_mean",
+            {"name": "recovery"},
+        ),
+        (
+            (0.6, 0.2, 0.05, 3, 0, 0, [["recovery", 40.0]]),
+            "spread_functions.out_of_range.between",
+            {"cell": "40", "high": 1},
+        ),
+        (
+            (0.6, 0.2, 0.05, 3, 0, 0, [["frequency", 2.5]]),
+            "cells.must_be.whole.at_least.at_most",
+            {"cell": "2.5"},
+        ),
     ],
 )
-def test_refusals_name_the_cause(arguments, words):
+def test_refusals_name_the_cause(arguments, key, blanks):
     error = one("LS_SPREAD", *arguments)
     assert error.code == "#VALUE!"
-    assert words in error.message
+    assert says(error, key, **blanks)
 
 
 @pytest.mark.parametrize(

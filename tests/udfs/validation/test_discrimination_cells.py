@@ -75,7 +75,7 @@ def test_a_found_cutoff_nests_in_the_table():
     found = call("CUTOFF_FOR_TYPE1", *RATED, 0.1)
     (row,) = records(call("CUTOFF_TABLE", *RATED, 1, 1, None, found))
     assert (row["Cut-off"], row["Type I error"]) == ("BBB", 0.1)
-    assert "not on the scale" in failure("CUTOFF_TABLE", *RATED, 1, 1, None, "CCC").message
+    assert says(failure("CUTOFF_TABLE", *RATED, 1, 1, None, "CCC"), "reading.not_on_scale")
     assert says(
         failure("CUTOFF_TABLE", *RATED, 1, 1, None, "D"),
         "validation_functions.cutoff_is_default_grade",
@@ -93,7 +93,7 @@ def test_no_defaults_is_undefined_and_an_error_cell_is_named(name):
 def test_a_blank_row_is_left_out_and_counted():
     score, flags = column(0.02, 0.04, ""), column(0, 1, 1)
     assert value("AUROC", score, flags) == 1
-    assert "1 row with a blank" in call("DISCRIMINATION", score, flags)[-1][0]
+    assert says(call("DISCRIMINATION", score, flags)[-1][0], "cells.rows_left_out", rows=1)
 
 
 def test_the_summary_survives_an_undefined_measure():

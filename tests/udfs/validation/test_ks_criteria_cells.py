@@ -65,5 +65,5 @@ def test_the_conversions_broadcast_and_refuse_percentages():
         ["Satisfactory"],
         ["Superior"],
     ]
-    assert "percent" in failure("KS_VERDICT", 54.87).message
+    assert says(failure("KS_VERDICT", 54.87), "cells.percent_meant", percent=54.87)
     assert failure("KS_TO_MD", 1).code == "#N/A"
