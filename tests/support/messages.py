@@ -7,7 +7,7 @@ from string import Formatter
 from ratingdesk_engine.messages import Message, wording
 
 
-def says(said, key, **blanks):
+def says(said, key, /, **blanks):
     """Whether the message of this key is in a text, an error, or a list or grid of them.
 
     A message is known by its key. In plain text, as from a file or a terminal, the catalogue's

@@ -79,7 +79,7 @@ class Figures(Table):
 
     def only(self, places: Sequence[int]) -> "Figures":
         """The table with the columns at these positions alone."""
-        if len(places) == len(self.columns):
+        if list(places) == list(range(len(self.columns))):
             return self
         kept = [self.columns[at] for at in places]
         rows = [[row[at] for at in places if at < len(row)] for row in self.rows]
