@@ -17,10 +17,10 @@ from scipy.special import expit
 from ratingdesk_addin import self_test
 from ratingdesk_addin.archives import unzipped
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import CellError, call
 from ratingdesk_workbooks.batch.runs import write_template
 from ratingdesk_workbooks.batch.source import BatchTemplate
-from ratingdesk_workbooks.render.cells import FAILED
 from ratingdesk_workbooks.report.template import Template
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 
@@ -76,7 +76,7 @@ def sending_seconds(calc: Calc, path: Path) -> float:
     calc.recalculate(path)
     sheets = calc.recalculate(path)
     assert not any(isinstance(c, CellError) for rows in sheets.values() for r in rows for c in r)
-    assert not sheets["Summary"][1][0].startswith(FAILED), sheets["Summary"][2][0]
+    assert not sheets["Summary"][1][0].startswith(say("render.failed")), sheets["Summary"][2][0]
     return calc.seconds
 
 

@@ -7,6 +7,7 @@ such an addition, or a new line, run `regenerate.py` to rewrite the list.
 import inspect
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer.main
 
@@ -16,6 +17,7 @@ from ratingdesk._names import REVIEWS
 from ratingdesk._reviews import OPTIONS
 from ratingdesk_addin.cli import app
 from ratingdesk_udfs.examples import example_of
+from ratingdesk_udfs.plan.questions import QUESTIONS
 from ratingdesk_udfs.reading.values import as_text
 from ratingdesk_udfs.registry import worksheet_functions
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
@@ -44,10 +46,19 @@ def command_lines():
 def template_lines():
     for name in TEMPLATES:
         template = load_template(name)
-        yield f"settings {name}: {', '.join(each.name for each in template.settings)}"
+        yield f"settings {name}: {', '.join(each.name for each in template.policy.settings)}"
         yield f"tables {name}: {', '.join(f'{e.argument} on {e.sheet}' for e in template.inputs)}"
-        for sheet in (*template.sheets, *template.report_sheets):
-            yield f"sheet {sheet.name} of {name}:{'' if sheet.optional else ' in every report'}"
+        for chapter in template.chapters:
+            yield f"sheet {chapter.name} of {name}:{'' if chapter.optional else ' in every report'}"
+            for title, block in chapter.named_blocks.items():
+                headings = ", ".join(f"{c.label}..." if c.run else c.label for c in block.columns)
+                yield f'table "{title}" of {name}, block "{block.name}": {headings}'
+        for check in template.checks:
+            yield f"check {check.key} of {name}: {check.name}"
+
+
+def question_lines():
+    return [f"question {key}: {each.about}".strip() for key, each in QUESTIONS.items()]
 
 
 def python_lines():
@@ -57,6 +68,9 @@ def python_lines():
             yield f"python ratingdesk.{name}:"
     yield f"python reviews: data, {', '.join(OPTIONS)}"
     yield f"python Report: {', '.join(name for name in vars(ratingdesk.Report) if name[0] != '_')}"
+    report = ratingdesk.review(pd.DataFrame({"Grade": [1, 2], "Obligors": 99, "Defaults": [1, 9]}))
+    for name in ("findings", "questions"):
+        yield f"python Report.{name}: {', '.join(getattr(report, name).columns)}"
     yield f"python Report.save: {', '.join(inspect.signature(ratingdesk.Report.save).parameters)}"
     yield f"python ratingdesk_udfs: {', '.join(ratingdesk_udfs.__all__)}"
     yield f"python call: {', '.join(inspect.signature(ratingdesk_udfs.call).parameters)}"
@@ -64,7 +78,8 @@ def python_lines():
 
 
 def surface():
-    return [*function_lines(), *command_lines(), *template_lines(), *python_lines()]
+    parts = function_lines, command_lines, template_lines, question_lines, python_lines
+    return [line for part in parts for line in part()]
 
 
 def broken(pinned, lines):

@@ -33,7 +33,7 @@ def report():
 
 
 def test_the_findings_and_tables_are_data_frames(report):
-    assert list(report.findings.columns) == ["Test", "Status", "Measure", "Value", "Finding"]
+    assert list(report.findings.columns) == ["Test", "Status", "Measure", "Value", "Finding", "Key"]
     assert rd.auroc(COUNTS.PD, COUNTS.Defaults, COUNTS.Obligors) in list(report.findings.Value)
     assert report.settings["development_auroc"] == 0.84
     assert 0.5 in report.tables["Matrix"].to_numpy()
@@ -83,7 +83,7 @@ def test_a_failure_raises(data, keywords, reason):
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_every_setting_is_a_keyword_of_its_own(name):
     template, function = load_template(name), getattr(rd, name.replace("-", "_"))
-    settings = {each.name for each in template.settings}
+    settings = {each.name for each in template.policy.settings}
     assert not settings & {*OPTIONS, "data"} and not OPTIONS.keys() & set(template.further_tables)
     assert all(f"    {setting}: " in function.__doc__ for setting in settings)
 

@@ -67,7 +67,7 @@ def test_the_example_fits_and_its_report_has_charts_but_no_formula(built, report
 
 def test_every_setting_is_a_labelled_named_cell_with_its_default_and_its_choices(template, built):
     book = openpyxl.load_workbook(built)
-    for setting in template.settings:
+    for setting in template.policy.settings:
         cell = setting_cell(book, setting.name)
         assert cell.offset(column=-2).value == setting.label != ""
         if setting.name not in template.example_settings:
@@ -92,9 +92,9 @@ def test_one_formula_receives_the_data_and_all_others_pick_from_it(template, bui
 
 def test_each_finding_is_a_declared_check_that_links_to_its_sheet(template, report):
     book = openpyxl.load_workbook(report)
-    declared = {sheet.name for sheet in (*template.sheets, *template.report_sheets)}
-    assert {check.sheet for check in template.checks} <= {*declared, ""}
-    sheets = {check.name: check.sheet for check in template.checks}
+    declared = {sheet.name for sheet in template.chapters}
+    assert {check.chapter for check in template.checks} <= {*declared, ""}
+    sheets = {check.name: check.chapter for check in template.checks}
     rows = [row for row in book["Summary"].iter_rows() if row[1].value in list(Status)]
     assert rows
     for test, *_ in rows:
@@ -109,9 +109,7 @@ def test_a_printout_has_no_blank_page_and_no_data_and_one_type_size(
     pages = printed_pages(calc, request.getfixturevalue(kind), tmp_path)
     names = [page.sheet for page in pages]
     assert names[0] == "Summary" not in names[1:] and "Approved" in pages[0].words
-    data = {
-        sheet.name for sheet in (*template.sheets, *template.report_sheets) if not sheet.printed
-    }
+    data = {sheet.name for sheet in template.chapters if not sheet.printed}
     data |= {each.sheet for each in template.inputs} | COMMON_SHEETS - {"Settings"}
     assert not data & set(names) and len(pages) <= MOST_PAGES
     assert not [page.sheet for page in pages if page.lines < 3]
@@ -125,7 +123,7 @@ def test_a_printout_has_no_blank_page_and_no_data_and_one_type_size(
 def test_no_padding_opens_a_gap_above_a_later_table_or_chart(template, built):
     book, cells = openpyxl.load_workbook(built), stored_cells(built)
     gaps = {}
-    for sheet in template.sheets:
+    for sheet in (chapter for chapter in template.chapters if chapter.live):
         used = {number for number, row in enumerate(cells[sheet.name]) if set(row) != {""}}
         for anchor in (chart.anchor for chart in book[sheet.name]._charts):
             used |= set(range(anchor._from.row, anchor.to.row + 1))
