@@ -1,16 +1,20 @@
 """Write the files that are generated from the code. The tests fail while one is out of date.
 
-Name some of the steps to run only those: `python tests/regenerate.py index reference`.
+Name some of the steps to run only those: `python tests/regenerate.py index reference`. The step
+`release` runs only when it is named.
 """
 
+import json
 import sys
 
 from ratingdesk._stubs import stub_text
 from ratingdesk_udfs import reference, registry
 from ratingdesk_workbooks.batch.runs import write_template
 from ratingdesk_workbooks.render.manual import manual_pages
+from ratingdesk_workbooks.report.released import RELEASED, formats
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 from support.data import ROOT
+from support.workbooks import FIXTURES, declared_format
 from test_public_surface import PINNED, broken, pinned_lines, surface
 
 
@@ -48,6 +52,19 @@ def write_surface():
     write(PINNED, "".join(f"{line}\n" for line in lines))
 
 
+def freeze_templates():
+    """Give each new version of a template its entry in `released.toml`, and its frozen file."""
+    for template in map(load_template, TEMPLATES):
+        name, version = template.name, template.version
+        if version not in (each.version for each in formats(name)):
+            stated = declared_format(template)
+            lines = [f"\n[{name}.{version}]", f"rows = {stated.rows}"]
+            lines += [f"checks = {json.dumps(stated.checks)}", f"\n[{name}.{version}.columns]"]
+            lines += [f'"{table}" = {json.dumps(keys)}' for table, keys in stated.columns.items()]
+            write(RELEASED, RELEASED.read_text(encoding="utf-8") + "\n".join(lines) + "\n")
+            write_template(template, FIXTURES / f"{name}-{version}.xlsx")
+
+
 STEPS = {
     "index": write_index,
     "reference": write_reference,
@@ -59,4 +76,4 @@ STEPS = {
 
 if __name__ == "__main__":
     for step in sys.argv[1:] or STEPS:
-        STEPS[step]()
+        (STEPS | {"release": freeze_templates})[step]()

@@ -1,9 +1,13 @@
 """Telling messages by their keys, so that no test depends on their wording."""
 
 import re
+from contextlib import contextmanager
 from functools import cache
 from string import Formatter
 
+import pytest
+
+from ratingdesk_engine.errors import RatingDeskError
 from ratingdesk_engine.messages import Message, wording
 
 
@@ -24,6 +28,14 @@ def says(said, key, /, **blanks):
         entries = {wording(key, blanks.get("count", count)) for count in (1, 2)}
         return any(_pattern(entry, tuple(blanks.items())).search(text) for entry in entries)
     return isinstance(said, list | tuple) and any(says(each, key, **blanks) for each in said)
+
+
+@contextmanager
+def refused(key, /, **blanks):
+    """Like `pytest.raises`, for an error that says the message of this key."""
+    with pytest.raises(RatingDeskError) as raised:
+        yield
+    assert says(raised.value, key, **blanks), raised.value
 
 
 @cache

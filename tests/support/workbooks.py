@@ -8,7 +8,10 @@ from ratingdesk_engine.messages import say
 from ratingdesk_udfs import CellError
 from ratingdesk_udfs.reading.dates import EPOCH, SERIAL_OF_EPOCH
 from ratingdesk_workbooks.render.live.places import MORE_NOTES
+from ratingdesk_workbooks.report.released import Format
+from support.data import ROOT
 
+FIXTURES = ROOT / "tests" / "workbooks" / "fixtures"
 SEE_MORE_NOTES = f" {say('render.see_more', sheet=MORE_NOTES)}"
 
 
@@ -41,6 +44,15 @@ def setting_cell(book, name):
     """The cell that holds a setting's value, in a template of any version opened by openpyxl."""
     ((sheet, address),) = book.defined_names[name].destinations
     return book[sheet][address.replace("$", "")]
+
+
+def declared_format(template):
+    """The rows and columns that a new template has, as `released.toml` would state them."""
+    summary, *body, _ = (chapter for chapter in template.chapters if chapter.live)
+    tables = (*summary.tables[1:], *(table for chapter in body for table in chapter.tables))
+    columns = {table.name: [column.key for column in table.columns] for table in tables}
+    checks = [check.key for check in template.checks]
+    return Format(template.name, template.version, summary.blocks[0].rows, checks, columns)
 
 
 def _filled(rows):

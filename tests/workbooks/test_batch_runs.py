@@ -3,17 +3,21 @@
 import errno
 import hashlib
 import os
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+import ratingdesk as rd
 from ratingdesk_engine.errors import InputError
 from ratingdesk_workbooks.batch.runs import run_file, write_template
 from ratingdesk_workbooks.batch.saving import save
 from ratingdesk_workbooks.batch.source import Options
-from ratingdesk_workbooks.reviews import load_template
+from ratingdesk_workbooks.reviews import TEMPLATES, load_template
+from support.messages import refused, says
+from support.tutorials import run_command
 from support.workbooks import stored_cells
 
 EXPORT = """\
@@ -66,10 +70,7 @@ def test_the_report_records_input_settings_and_every_row_left_out(export, output
         ["Mine.csv", "blank row", 1, "5"],
         ["Mine.csv", '"Grade" is blank', 2, "7–8"],
     ]
-    assert steps[0] == "Reading Mine.csv" and steps[-2:] == [
-        "Running the tests",
-        "Writing the report",
-    ]
+    assert says(steps[0], "batch.reading", file="Mine.csv") and says(steps[-1], "batch.writing")
     assert export.read_text() == EXPORT
 
 
@@ -89,23 +90,65 @@ def test_a_bad_cell_is_named_by_its_row_in_the_file(export, output):
     assert not output.exists()
 
 
-def test_a_file_is_replaced_only_when_asked_and_the_input_never(export, output):
+def test_a_file_is_replaced_only_when_asked(export, output):
     output.write_text("mine")
-    with pytest.raises(InputError, match="exists"):
+    with refused("batch.exists"):
         run_file(REVIEW, export, output)
     assert output.read_text() == "mine"
     run_file(REVIEW, export, output, overwrite=True)
-    with pytest.raises(InputError, match="is the input"):
-        run_file(REVIEW, output, output, overwrite=True)
-    with pytest.raises(InputError, match="is a report"):
+    with refused("batch.input_is_report"):
         run_file(REVIEW, output, output.with_name("again.xlsx"))
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_no_input_of_any_option_is_ever_replaced(name, export, output):
+    template, otherwise_spelt = load_template(name), output.parent / "x" / ".." / output.name
+    (output.parent / "x").mkdir()
+    output.write_text("mine")
+    further = [Options(files={table: output}) for table in template.further_tables]
+    runs = [(output, Options()), *((export, o) for o in (Options(previous=output), *further))]
+    for file, options in runs:
+        with refused("batch.output_is_input"):
+            run_file(template, file, otherwise_spelt, options=options, overwrite=True)
+    assert output.read_text() == "mine"
+
+
+def test_a_report_in_python_does_not_replace_last_years(export, output):
+    before = rd.review(export).save(output).read_bytes()
+    with refused("batch.output_is_input"):
+        rd.review(export, previous=output).save(output, overwrite=True)
+    assert output.read_bytes() == before
 
 
 def test_a_file_that_appears_during_the_run_is_kept(output, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda file: output.write_text("theirs"))
-    with pytest.raises(InputError, match="exists"):
+    with refused("batch.exists"):
         save(b"ours", output)
     assert [path.read_text() for path in output.parent.iterdir()] == ["theirs"]
+
+
+def test_runs_at_once_with_one_default_name_each_take_a_free_one(export, monkeypatch):
+    """The second starts and ends while the first is at work."""
+    monkeypatch.chdir(export.parent)
+    outcomes = []
+
+    def second_run(file):
+        monkeypatch.setattr(os, "fsync", lambda file: None)
+        outcomes.append(run_command("ratingdesk review export.csv"))
+
+    monkeypatch.setattr(os, "fsync", second_run)
+    outcomes.append(run_command("ratingdesk review export.csv"))
+    names = ["export-review-report.xlsx", "export-review-report (2).xlsx"]
+    assert [worked for worked, _ in outcomes] == [True, True]
+    assert all(name in printed for name, (_, printed) in zip(names, outcomes, strict=True))
+    assert {path.name for path in export.parent.iterdir()} == {"export.csv", *names}
+
+
+def test_many_saves_at_once_lose_none(output):
+    contents = [bytes([number]) for number in range(16)]
+    with ThreadPoolExecutor(8) as pool:
+        paths = list(pool.map(lambda data: save(data, output, renumber=True), contents))
+    assert [path.read_bytes() for path in paths] == contents
 
 
 @pytest.mark.parametrize(
@@ -150,10 +193,11 @@ def test_a_template_that_cannot_be_run_says_why(label, value, message, tmp_path,
 @pytest.mark.slow
 def test_the_command_line_overrides_the_cells_of_a_template(tmp_path, output):
     path = edited_template(tmp_path, lambda cells: setattr(cells["review_year"], "value", 2013))
-    assert "Tests of 2013" in run_file(REVIEW, path, output).lines[0]
+    assert "Tests of 2013" in run_file(REVIEW, path, output).report.notes[0]
     options = Options(settings={"review_year": "2014"})
     assert (
-        "Tests of 2014" in run_file(REVIEW, path, output, options=options, overwrite=True).lines[0]
+        "Tests of 2014"
+        in run_file(REVIEW, path, output, options=options, overwrite=True).report.notes[0]
     )
 
 
@@ -168,7 +212,7 @@ def test_a_further_table_can_come_from_a_file_of_its_own(export, tmp_path, outpu
 
 
 def test_an_empty_heading_switches_a_column_off(export, output):
-    report = run_file(REVIEW, export, output, options=Options(columns={"segment": ""}))
+    report = run_file(REVIEW, export, output, options=Options(columns={"segment": ""})).report
     assert "550 obligors" in report.notes[1] and "segments" not in report.notes[1]
     assert "Not used: Segment." in report.notes[1]
 
@@ -181,7 +225,7 @@ def test_a_cover_sheet_is_no_rival_to_the_table(tmp_path, output):
     for row in (["Grade", "Obligors", "Defaults"], [1, 400, 2], [2, 100, 18]):
         counts.append(row)
     book.save(tmp_path / "export.xlsx")
-    assert "500 obligors" in run_file(REVIEW, tmp_path / "export.xlsx", output).notes[1]
+    assert "500 obligors" in run_file(REVIEW, tmp_path / "export.xlsx", output).report.notes[1]
 
 
 @pytest.mark.slow
@@ -202,7 +246,8 @@ def test_the_1904_system_of_a_template_holds_for_its_own_dates_only(from_a_file,
 
 def test_a_guessed_code_page_is_stated(export, output):
     export.write_text(EXPORT.replace("=SUM(A1)", "제조업"), "cp949")
-    assert run_file(REVIEW, export, output).notes[-1] == "Input: export.csv, read as cp949"
+    notes = run_file(REVIEW, export, output).report.notes
+    assert says(notes[-1], "batch.input_read_as", file="export.csv", encoding="cp949")
 
 
 @pytest.mark.slow

@@ -1,7 +1,6 @@
 """What holds for every template, so that a new one is tested by being registered."""
 
 from itertools import pairwise
-from pathlib import Path
 from statistics import median
 
 import openpyxl
@@ -13,12 +12,15 @@ from ratingdesk_workbooks.render.live.template import COMMON_SHEETS, template_by
 from ratingdesk_workbooks.render.manual import manual_pages
 from ratingdesk_workbooks.render.xlsx.page import SCALE
 from ratingdesk_workbooks.report.checks import Status
+from ratingdesk_workbooks.report.released import formats
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 from support.data import ROOT
 from support.printing import printed_pages
 from support.workbooks import (
+    FIXTURES,
     assert_same_cells,
     assert_shows_the_report,
+    declared_format,
     formulas,
     setting_cell,
     stored_cells,
@@ -26,7 +28,6 @@ from support.workbooks import (
 
 pytestmark = pytest.mark.slow
 MOST_PAGES, WIDEST_GAP = 30, 6
-FIXTURES = Path(__file__).with_name("fixtures")
 
 
 @pytest.fixture(scope="module", params=TEMPLATES)
@@ -143,7 +144,21 @@ def test_the_formulas_of_every_version_still_give_their_figures_in_calc(template
     for filled in FIXTURES.glob(f"{template.name}-*.xlsx"):
         now = calc.recalculate(filled)
         assert "INCOMPLETE" not in str(now) and "CellError" not in str(now)
-        assert_same_figures(now["Summary"], stored_cells(filled)["Summary"])
+        then = stored_cells(filled)["Summary"]
+        assert_same_figures(now["Summary"], then)
+        assert names_by_row(now["Summary"]) == names_by_row(then)
+
+
+def test_each_version_states_what_it_gets_and_the_last_is_what_is_declared(template):
+    """If not: raise the template's version, and run python tests/regenerate.py release"""
+    *earlier, last = formats(template.name)
+    assert [each.version for each in earlier] == list(range(1, template.version))
+    assert last == declared_format(template)
+    tables = {table.name: table for chapter in template.chapters for table in chapter.tables}
+    for released in earlier:
+        assert released.checks and set(released.checks) <= set(last.checks)
+        for name, keys in released.columns.items():
+            assert set(keys) <= {column.key for column in tables[name].columns}, name
 
 
 def test_the_same_code_builds_the_same_bytes(template, built):
@@ -155,6 +170,10 @@ def test_a_filled_in_template_of_every_version_still_runs(template, tmp_path):
         filled = FIXTURES / f"{template.name}-{version}.xlsx"
         found = stored_cells(run_file(template, filled, tmp_path / filled.name).path)
         assert_same_figures(found["Summary"], stored_cells(filled)["Summary"])
+
+
+def names_by_row(summary):
+    return {number: row[0] for number, row in enumerate(summary) if row[1] in list(Status)}
 
 
 def assert_same_figures(summary, frozen):

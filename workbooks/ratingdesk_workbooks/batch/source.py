@@ -1,7 +1,7 @@
 """The input of a batch run: a filled-in template, or a plain file with the user's options."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -282,16 +282,11 @@ def open_book(
     """The cells of a file. `display_name` is what messages call it, if it is a copy of the user's."""
     name = display_name or path.name
     progress(say("batch.reading", file=name))
-    try:
-        book = read_book(
-            path,
-            encoding=options.encoding,
-            decimal=options.decimal,
-            days_from=options.days_from,
-            progress=lambda share: progress(say("batch.reading_share", file=name, share=share)),
-        )
-    except InputError as failure:
-        if name == path.name:
-            raise
-        raise InputError(failure.message.replace(path.name, name)) from None
-    return replace(book, path=Path(display_name)) if display_name else book
+    return read_book(
+        path,
+        name=display_name,
+        encoding=options.encoding,
+        decimal=options.decimal,
+        days_from=options.days_from,
+        progress=lambda share: progress(say("batch.reading_share", file=name, share=share)),
+    )

@@ -69,6 +69,7 @@ _OTHER_FORMATS = {
 def read_book(
     path: str | os.PathLike[str],
     *,
+    name: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     days_from: int | None = None,
@@ -78,8 +79,10 @@ def read_book(
 
     `encoding` and `decimal` (`point` or `comma`) are for a text file that does not show them, and
     `days_from` is the year from which its day numbers count. `progress` is told the share read.
+    `name` is what to call the file, if it is a copy of the user's.
     """
     path = Path(path)
+    called = Path(name) if name else path
     if decimal not in _DECIMAL_MARKS:
         raise InputError(say("files.unknown_decimal_mark", option=option("decimal"), value=decimal))
     if days_from is not None and days_from not in SERIAL_OF_DAY_ZERO:
@@ -87,18 +90,20 @@ def read_book(
     if path.is_dir():
         raise InputError(say("files.is_folder", path=path))
     try:
-        stream = Stream(path.name, partial(path.open, "rb"), path.stat().st_size)
-        BULK.check_size(path.name, stream.size)
+        stream = Stream(called.name, partial(path.open, "rb"), path.stat().st_size)
+        BULK.check_size(called.name, stream.size)
         contents = _read(stream, TextOptions(encoding, _DECIMAL_MARKS[decimal], progress))
         with stream.open() as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(say("files.not_found", path=path)) from None
     except PermissionError:
-        raise InputError(say("files.locked", name=path.name)) from None
+        raise InputError(say("files.locked", name=called.name)) from None
     except OSError as failure:
-        raise InputError(say("files.unreadable", name=path.name, cause=failure.strerror)) from None
-    return Book(**vars(contents), path=path, sha256=sha256, days_from=days_from)
+        raise InputError(
+            say("files.unreadable", name=called.name, cause=failure.strerror)
+        ) from None
+    return Book(**vars(contents), path=called, sha256=sha256, days_from=days_from)
 
 
 def _read(stream: Stream, options: TextOptions, nesting: int = 0) -> Contents:
