@@ -87,19 +87,19 @@ def test_only_a_blank_flag_drops_a_row(ratios, defaults, section):
 
 
 @pytest.mark.parametrize(
-    ("cell", "message"),
-    [(NA, '#N/A" is an error'), ("#DIV/0!", "is an error"), ("abc", '"abc"')],
+    ("cell", "key"),
+    [
+        (NA, "reading.error_cell"),
+        ("#DIV/0!", "reading.error_cell"),
+        ("abc", "grading_functions.ratio_not_a_number"),
+    ],
 )
-def test_a_bad_cell_stops_a_fit_but_spoils_only_its_own_score(
-    ratios, defaults, refusal, cell, message
-):
+def test_a_bad_cell_stops_a_fit_but_spoils_only_its_own_score(ratios, defaults, refusal, cell, key):
     model = call("LOGIT_FIT", ratios, defaults)
     expected = call("MODEL_SCORE", model, ratios)
     ratios[3][4] = cell
     refused = refusal("LOGIT_FIT", ratios, defaults)
-    assert message in refused and says(refused, "grading_functions.ratio_not_a_number") == (
-        cell == "abc"
-    )
+    assert says(refused, key, cell=f'"{cell}"')
     scores = call("MODEL_SCORE", model, ratios)
     assert 'column "Growth", row 4' in scores[2][0].message
     assert scores[:2] + scores[3:] == expected[:2] + expected[3:]

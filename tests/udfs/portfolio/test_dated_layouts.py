@@ -66,7 +66,7 @@ def test_a_missing_snapshot_costs_both_its_years_and_is_named():
 
 def test_a_snapshot_cut_short_is_a_question_and_a_stray_date_is_no_snapshot():
     assert asks(
-        read(snapshots(gone=range(24), failed=(39,))), "incomplete_snapshot:2024_12_31", share=0.6
+        read(snapshots(gone=range(24), failed=(39,))), "incomplete_snapshot:2024-12-31", share=0.6
     )
     stray = pd.concat(
         [
@@ -80,7 +80,7 @@ def test_a_snapshot_cut_short_is_a_question_and_a_stray_date_is_no_snapshot():
 def test_each_snapshot_that_is_cut_short_is_a_question_of_its_own():
     data = snapshots([f"{year}-12-31" for year in range(2019, 2025)], failed=(39,))
     is_cut = data["As of"].isin(["2021-12-31", "2023-12-31"]) & (data.index < 6 * 24)
-    keys = [f"incomplete_snapshot:{year}_12_31" for year in (2021, 2023)]
+    keys = [f"incomplete_snapshot:{year}-12-31" for year in (2021, 2023)]
     assert list(asked(read(data[~is_cut], layout="snapshots"))) == keys
 
 

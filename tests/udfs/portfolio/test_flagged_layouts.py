@@ -34,9 +34,7 @@ def test_a_grade_in_which_all_are_flagged_is_a_question():
 def test_each_grade_in_which_all_are_flagged_has_a_key_of_its_own():
     grades = np.repeat(["A", "BB", "B+", "B", "B-"], 20)
     data = obligors(Grade=grades, Default=[0] * 40 + [1] * 60)
-    assert list(asked(read(data))) == [
-        f"whole_grade_flagged:{g}" for g in ("b_plus", "b", "b_minus")
-    ]
+    assert list(asked(read(data))) == [f"whole_grade_flagged:{g}" for g in ("b+", "b", "b-")]
 
 
 def test_a_flag_on_a_default_grade_is_a_status():
@@ -117,7 +115,9 @@ def test_a_setting_says_which_values_mean_default(yes, no, values):
     data = obligors().assign(Default=lambda rows: rows.Default.map({1: yes, 0: no}))
     assert str(setting("default_values")) in refusal(data).message
     assert by_year(read(data, default_values=values)) == {2024: (100, 10)}
-    assert says(refusal(data, default_values="dead"), "reading.no_default_values", values="dead")
+    assert says(
+        refusal(data, default_values="dead"), "portfolio.default_values_absent", values="dead"
+    )
 
 
 @pytest.mark.parametrize(

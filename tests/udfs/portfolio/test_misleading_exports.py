@@ -47,12 +47,12 @@ def test_an_unused_column_with_further_defaults_is_a_question(heading, good, bad
 
 def test_a_second_flag_with_further_defaults_is_a_question():
     data = BOOK.assign(Default=(FAILS & (NUMBER < 100)) * 1, **{"Write-off": FAILS * 1})
-    assert asks(read(data), "uncounted_defaults:write_off", heading="Write-off")
+    assert asks(read(data), "uncounted_defaults:write-off", heading="Write-off")
     assert not asked(read(BOOK.assign(Management=np.where(NUMBER < 40, "bad", "good"))))
 
 
 def test_every_column_with_further_defaults_has_a_key_of_its_own():
-    data = BOOK.assign(**dict.fromkeys(("UTP", "Write-off", "Write off"), (NUMBER < 30) * 1))
+    data = BOOK.assign(**dict.fromkeys(("UTP", "Write_off", "Write off"), (NUMBER < 30) * 1))
     keys = [f"uncounted_defaults:{name}" for name in ("utp", "write_off", "write_off:2")]
     assert list(asked(read(data))) == keys
 
@@ -74,7 +74,7 @@ def test_pds_that_were_set_to_one_on_default_are_a_question():
 def test_a_year_lost_to_new_identifiers_is_a_question():
     renamed = [snapshot(year).assign(ID="N" + BOOK.ID) for year in (2023, 2024)]
     data = pd.concat([snapshot(2021), snapshot(2022), *renamed])
-    assert asks(read(data), "incomplete_snapshot:2023_12_31", share=1)
+    assert asks(read(data), "incomplete_snapshot:2023-12-31", share=1)
 
 
 def test_counts_that_are_pasted_twice_are_a_question():
@@ -103,7 +103,7 @@ def test_codes_among_grades_and_scores_are_asked():
     assert not asked(read(coded, scale="1, 2, 3, 4, 99"))
     assert asks(
         read(BOOK.assign(Score=np.where(NUMBER < 9, -999, NUMBER))),
-        "score_like_code:minus_999",
+        "score_like_code:-999",
         score=-999,
     )
     assert not asked(read(BOOK.assign(Score=NUMBER - 1)))
@@ -111,7 +111,7 @@ def test_codes_among_grades_and_scores_are_asked():
 
 def test_one_code_hides_no_other():
     data = BOOK.assign(Score=np.select([NUMBER < 9, NUMBER < 18], [-9999, 999], NUMBER))
-    assert list(asked(read(data))) == ["score_like_code:minus_9999", "score_like_code:999"]
+    assert list(asked(read(data))) == ["score_like_code:-9999", "score_like_code:999"]
 
 
 def test_small_pds_in_percent_are_a_question():

@@ -5,7 +5,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.messages import say
 from ratingdesk_engine.monitoring.order import compare_neighbours
-from ratingdesk_udfs.portfolio.rating_rows import RatingRows, signs_in_words
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts
 from ratingdesk_udfs.portfolio.roles import in_percent
 from ratingdesk_udfs.remedies import set_to
@@ -63,14 +63,14 @@ def _check_grade_codes(records: RatingRows, cohorts: Cohorts) -> None:
         message = say(
             "portfolio.grade_like_code", grade=grade, remedy=set_to("default_values", str(grade))
         )
-        records.ask(message, signs_in_words(grade))
+        records.ask(message, str(grade))
 
 
 def _check_score_codes(records: RatingRows, cohorts: Cohorts) -> None:
     if cohorts.score is None or "score" not in records.headings or records.is_settled("score"):
         return
     for score in map(int, _codes_among(cohorts.score)):
-        records.ask(say("portfolio.score_like_code", score=score), signs_in_words(score))
+        records.ask(say("portfolio.score_like_code", score=score), str(score))
 
 
 def _check_percent(records: RatingRows, cohorts: Cohorts) -> None:

@@ -197,8 +197,3 @@ def unless_refused(read: Callable[..., Result], *arguments: object) -> Result | 
         return read(*arguments)
     except InputError:
         return None
-
-
-def signs_in_words(value: object) -> str:
-    """A grade or a number for a question's key, in which `B+` and `B-` have to differ."""
-    return str(value).replace("+", " plus ").replace("-", " minus ").strip()

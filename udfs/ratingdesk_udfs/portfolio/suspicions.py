@@ -12,7 +12,7 @@ from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_engine.migration.snapshots import affirmed_share
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
-from ratingdesk_udfs.portfolio.rating_rows import RatingRows, signs_in_words, unless_refused
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
 from ratingdesk_udfs.portfolio.record import Cohorts, Leaving, Timeline
 from ratingdesk_udfs.portfolio.repeated_rows import separators
 from ratingdesk_udfs.portfolio.roles import deny_role, role_of
@@ -115,7 +115,7 @@ def _check_grades_of_defaults(records: RatingRows, rows: Ints) -> None:
                 grade=grade,
                 remedy=set_to("default_values", str(grade)),
             ),
-            signs_in_words(grade),
+            str(grade),
         )
 
 
