@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from ratingdesk_engine.arrays import Floats, Ints
-from ratingdesk_udfs.kinds.blocks import ScaleBlock
+from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.kinds.columns import (
     COUNT,
     DateColumn,
@@ -18,7 +18,7 @@ from ratingdesk_udfs.kinds.columns import (
 )
 from ratingdesk_udfs.kinds.scalars import Choice, Number
 from ratingdesk_udfs.reading.labels import Labels
-from ratingdesk_udfs.reading.scales import Grades, ScaleChoice
+from ratingdesk_udfs.reading.scales import Grades, ScaleChoice, read_scale
 
 PROBABILITY = Number(at_least=0, at_most=1, decimal=True)
 FRACTION = Number(above=0, below=1, decimal=True)
@@ -43,7 +43,7 @@ Groups = Annotated[Labels, GroupColumn(), "The segment or group of each row."]
 
 ScaleArgument = Annotated[
     ScaleChoice,
-    ScaleBlock(),
+    CustomBlock(read_scale),
     "Your grades from best to worst; or two columns that give each symbol its grade; or "
     '"letters" to fold notches. Grade numbers (1 is best) and agency symbols need no scale.',
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from ratingdesk_engine.errors import NoSolutionError, RatingDeskError, UndefinedError
+from ratingdesk_engine.errors import InputError, NoSolutionError, RatingDeskError, UndefinedError
 from ratingdesk_engine.messages import say
 
 Result = TypeVar("Result")
@@ -79,3 +79,11 @@ def attempt(calculation: Callable[..., Result], *arguments: object) -> Result | 
         return calculation(*arguments)
     except RatingDeskError as failure:
         return as_cell_error(failure)
+
+
+def unless_refused(read: Callable[..., Result], *arguments: object) -> Result | None:
+    """What `read` gives, or None if it refuses its input."""
+    try:
+        return read(*arguments)
+    except InputError:
+        return None

@@ -13,7 +13,7 @@ squared, which allows for the overlap. Adding those of one calendar year allows 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.checks import check_fraction
@@ -21,6 +21,7 @@ from ratingdesk_engine.defaults.long_run import autocorrelation_of, mean_correla
 from ratingdesk_engine.defaults.pools import Pools, Treatment, rate
 from ratingdesk_engine.errors import UndefinedError
 from ratingdesk_engine.jit import kernel
+from ratingdesk_engine.migration.estimate import clopper_pearson
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,7 @@ def cumulative_bounds(pools: Pools, confidence: float, cycle: bool = False) -> C
     matched = np.minimum(rate(rates, (1.0 - rates) * variance), pools.entering.sum(axis=0)[:, :1])
     trials = np.where((rates > 0.0) & (rates < 1.0), matched, unvaried)
     trials[np.isnan(rates)] = np.nan
-    hits, misses = trials * rates, trials * (1.0 - rates)
-    lower = np.where(hits <= 0.0, 0.0, betaincinv(hits, misses + 1.0, tail))
-    upper = np.where(misses <= 0.0, 1.0, betaincinv(hits + 1.0, misses, 1.0 - tail))
-    return CumulativeBounds(lower, upper, trials)
+    return CumulativeBounds(*clopper_pearson(rates, trials, tail), trials)
 
 
 def _variance_by_year(pools: Pools, marginal: Floats, weights: Floats, tail: float) -> Floats:

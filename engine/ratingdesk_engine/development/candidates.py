@@ -17,7 +17,7 @@ from ratingdesk_engine.grading.building import (
 from ratingdesk_engine.grading.logit import fit_signed_logit
 from ratingdesk_engine.grading.models import Scorer
 from ratingdesk_engine.grading.sample import Ratios
-from ratingdesk_engine.grading.screening import ScreenedRatio, screen_ratios
+from ratingdesk_engine.grading.screening import ScreenedRatio
 from ratingdesk_engine.scoring.binning import BinnedRatio, count_bins
 from ratingdesk_engine.scoring.boosting import BoostFit, BoostOptions, fit_boosted
 from ratingdesk_engine.scoring.scorecard import ScorecardFit, ScorecardOptions, fit_scorecard
@@ -119,10 +119,6 @@ def screened_for(
     """
     agreeing = (each for each in screening if not each.t * plan.signs.get(each.name, 0) < 0)
     return ratios.named([each.name for each in agreeing if each.kept or name != LOGIT])
-
-
-def screen(ratios: Ratios, defaults: Floats, plan: Plan) -> tuple[ScreenedRatio, ...]:
-    return screen_ratios(ratios, defaults, plan.signs, plan.screening, plan.preparation)
 
 
 def finish(name: str, learnt: Learnt, training: TrainingFirms) -> CandidateBuild:

@@ -22,13 +22,12 @@ from ratingdesk_engine.development.candidates import (
     Stack,
     finish,
     learn,
-    screen,
     screened_for,
     stack_weights,
 )
 from ratingdesk_engine.development.precision import Estimate, mean_over_folds
 from ratingdesk_engine.errors import NoSolutionError, RatingDeskError, UndefinedError
-from ratingdesk_engine.grading.building import Build, TrainingFirms, build_map
+from ratingdesk_engine.grading.building import Build, TrainingFirms, build_map, screen
 from ratingdesk_engine.grading.sample import Ratios, check_flags, folds
 from ratingdesk_engine.grading.screening import ScreenedRatio
 from ratingdesk_engine.messages import say

@@ -16,7 +16,7 @@ from ratingdesk_engine.grading.models import Prepared
 from ratingdesk_engine.grading.sample import Ratios
 from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.auroc import auroc, auroc_of
-from ratingdesk_engine.validation.tally import tally_by_score
+from ratingdesk_engine.validation.tally import shares_below, tally_by_score
 
 _NO_SPREAD = 1e-13
 
@@ -66,7 +66,7 @@ def estimate_auroc(
     influences = np.zeros(len(score))
     for flag, own, others in ((1, tally.bads, tally.goods), (0, tally.goods, tally.bads)):
         rows = defaults == flag
-        below = ((np.cumsum(others) - others / 2) / others.sum())[band[rows]]
+        below = shares_below(others)[band[rows]]
         unbiased = np.sqrt(rows.sum() / max(rows.sum() - 1, 1))
         influences[rows] = (
             ((below if flag else 1 - below) - area) * sizes[rows] / own.sum() * unbiased

@@ -146,7 +146,10 @@ def build_map(ratios: Ratios, defaults: Floats, plan: Plan, apart: Bools | None 
     The method is Shin & Hong's. `apart` marks the firms to hold out, in place of the plan's share.
     """
     training = TrainingFirms(ratios, defaults, replace(plan, master_scale=None), apart)
-    screening, kept = _screen(training, plan)
+    screening = screen(training.ratios, training.defaults, plan)
+    kept = training.ratios.named([ratio.name for ratio in screening if ratio.kept])
+    if not kept.names:
+        raise NoSolutionError(say("grading.none_passes_screening"))
     preparation = learn_preparation(kept, plan.preparation)
     terms = preparation.terms(kept)
     check_network(terms, training.defaults, plan.network)
@@ -241,14 +244,9 @@ class TrainingFirms:
         return Assessment(on(self.ratios, self.defaults), tested)
 
 
-def _screen(training: TrainingFirms, plan: Plan) -> tuple[tuple[ScreenedRatio, ...], Ratios]:
-    screening = screen_ratios(
-        training.ratios, training.defaults, plan.signs, plan.screening, plan.preparation
-    )
-    kept = [ratio.name for ratio in screening if ratio.kept]
-    if not kept:
-        raise NoSolutionError(say("grading.none_passes_screening"))
-    return screening, training.ratios.named(kept)
+def screen(ratios: Ratios, defaults: Floats, plan: Plan) -> tuple[ScreenedRatio, ...]:
+    """The test of each ratio, at the plan's level and with its signs and preparation."""
+    return screen_ratios(ratios, defaults, plan.signs, plan.screening, plan.preparation)
 
 
 def select_logit(terms: Ratios, defaults: Floats, plan: Plan) -> tuple[LogitFit, tuple[Step, ...]]:

@@ -30,12 +30,14 @@ class Estimate:
         that nobody made still has an upper bound above 0.
         """
         check_fraction("confidence", confidence)
-        tail = (1.0 - confidence) / 2.0
-        trials = self.sample_sizes()
-        hits, misses = trials * self.rates, trials * (1.0 - self.rates)
-        lower = np.where(hits <= 0.0, 0.0, betaincinv(hits, misses + 1.0, tail))
-        upper = np.where(misses <= 0.0, 1.0, betaincinv(hits + 1.0, misses, 1.0 - tail))
-        return lower, upper
+        return clopper_pearson(self.rates, self.sample_sizes(), (1.0 - confidence) / 2.0)
+
+
+def clopper_pearson(rates: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
+    """The lower and upper bounds of rates, with a chance of `tail` beyond each."""
+    hits, misses = trials * rates, trials * (1.0 - rates)
+    lower = np.where(hits <= 0.0, 0.0, betaincinv(hits, misses + 1.0, tail))
+    return lower, np.where(misses <= 0.0, 1.0, betaincinv(hits + 1.0, misses, 1.0 - tail))
 
 
 def from_counts(counts: Floats, keep_withdrawn: bool, overlap: int = 1) -> Estimate:

@@ -91,11 +91,10 @@ def years_without_records(history: History, periods: Periods) -> list[int]:
     dated.
     """
     first = max(int(history.days.min()), int(periods.starts[0]))
-    bounds = np.array([first, periods.ends[-1] + 1]).astype("datetime64[D]").astype("datetime64[Y]")
-    year_starts = np.arange(*bounds.astype(np.int64) + 1).astype("datetime64[Y]")
-    edges = year_starts.astype("datetime64[D]").astype(np.int64)
+    years = np.arange(*calendar_years(np.array([first, periods.ends[-1] + 1])) + 1)
+    edges = days_in_years(years, 1, 1)
     records = np.bincount(np.searchsorted(edges, history.days, "right"), minlength=edges.size + 1)
-    return [1970 + int(year) for year in year_starts[:-1][records[1:-1] == 0].astype(np.int64)]
+    return years[:-1][records[1:-1] == 0].tolist()
 
 
 def _schedule(start: int, end: int, horizon: float, yearly: bool) -> tuple[Ints, Ints]:
@@ -114,12 +113,12 @@ def _schedule(start: int, end: int, horizon: float, yearly: bool) -> tuple[Ints,
     )
 
 
-def months_later(days: Ints, months: int) -> Ints:
-    """The same day so many months on. A month's last day, or one that it lacks, gives the last."""
+def months_later(days: Ints, months: int | Ints, keep_month_end: bool = True) -> Ints:
+    """The same day so many months on. One that a month lacks gives its last, as does a month's last."""
     month = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
     last = _first_of(month + months + 1) - 1
     same = np.minimum(_first_of(month + months) + days - _first_of(month), last)
-    return np.where(days + 1 == _first_of(month + 1), last, same)
+    return np.where(days + 1 == _first_of(month + 1), last, same) if keep_month_end else same
 
 
 def calendar_years(days: Ints) -> Ints:
@@ -127,7 +126,7 @@ def calendar_years(days: Ints) -> Ints:
     return days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
 
 
-def days_in_years(years: Ints, month: int, day: int) -> Ints:
+def days_in_years(years: Ints, month: int | Ints, day: int) -> Ints:
     """That day of the month in each of these years, or the month's last if it is shorter."""
     months = (years - 1970) * 12 + month - 1
     return np.minimum(_first_of(months) + day, _first_of(months + 1)) - 1
@@ -139,14 +138,6 @@ def _first_of(months: Ints) -> Ints:
 
 def _add_months(day: int, months: Floats, keep_month_end: bool) -> Ints:
     """The same day of a later month, or that month's last; part of a month is counted in days."""
-
-    def whole_months_later(count: Ints) -> Ints:
-        last = _first_of(month + count + 1) - 1
-        if keep_month_end and day + 1 == _first_of(month + 1)[0]:
-            return last
-        return np.minimum(_first_of(month + count) + day - _first_of(month), last)
-
-    month = np.array([day]).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
     whole = np.floor(months + 1e-9).astype(np.int64)
-    before, after = whole_months_later(whole), whole_months_later(whole + 1)
+    before, after = (months_later(np.array([day]), n, keep_month_end) for n in (whole, whole + 1))
     return before + np.rint((months - whole) * (after - before)).astype(np.int64)

@@ -13,10 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr
 
-from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import UndefinedError
 from ratingdesk_engine.messages import say
-from ratingdesk_engine.validation.tally import Tally
+from ratingdesk_engine.validation.tally import Tally, shares_below
 
 _NO_SPREAD = 1e-18
 _SYMMETRIC = 1e-3
@@ -38,12 +37,12 @@ def auroc_fall(earlier: Sequence[Tally], latest: Tally) -> Fall:
     """
     years = [*earlier, latest]
     bads = np.concatenate([year.bads for year in years])
-    placements = np.concatenate([_shares_below(year.goods) for year in years])
+    placements = np.concatenate([shares_below(year.goods) for year in years])
     total, drawn = float(bads.sum()), float(latest.bads.sum())
     if total - drawn < 2:
         raise UndefinedError(say("validation.too_few_earlier_defaults"))
     mean = float(bads @ placements) / total
-    area = float(latest.bads @ _shares_below(latest.goods)) / drawn
+    area = float(latest.bads @ shares_below(latest.goods)) / drawn
     second, third = (float(bads @ (placements - mean) ** power) / total for power in (2, 3))
     undrawn = (total - drawn) / (total - 1)
     # A year's AUROC counts in the difference, area − mean, with this weight.
@@ -58,13 +57,8 @@ def auroc_fall(earlier: Sequence[Tally], latest: Tally) -> Fall:
     return Fall((mean * total - area * drawn) / (total - drawn), area, p_value)
 
 
-def _shares_below(counts: Floats) -> Floats:
-    shares: Floats = (np.cumsum(counts) - counts / 2) / counts.sum()
-    return shares
-
-
 def _survivors_variance(year: Tally) -> float:
-    placements, goods = _shares_below(year.bads), year.goods.sum()
+    placements, goods = shares_below(year.bads), year.goods.sum()
     return float(year.goods @ (placements - year.goods @ placements / goods) ** 2 / goods**2)
 
 

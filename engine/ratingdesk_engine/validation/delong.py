@@ -17,7 +17,7 @@ from ratingdesk_engine.errors import UndefinedError
 from ratingdesk_engine.messages import say
 from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_engine.validation.auroc import auroc_of
-from ratingdesk_engine.validation.tally import Tally, tally_by_score
+from ratingdesk_engine.validation.tally import Tally, shares_below, tally_by_score
 
 _NO_SPREAD = 1e-13
 
@@ -98,9 +98,7 @@ def compare_aurocs(
 
 def _placements(tally: Tally) -> Floats:
     """For each band, the placement of a good in it (row 0) and of a bad (row 1)."""
-    bads_above = 1 - (np.cumsum(tally.bads) - tally.bads / 2) / tally.bads.sum()
-    goods_below = (np.cumsum(tally.goods) - tally.goods / 2) / tally.goods.sum()
-    return np.array([bads_above, goods_below])
+    return np.array([1 - shares_below(tally.bads), shares_below(tally.goods)])
 
 
 def _placements_by_row(

@@ -23,6 +23,11 @@ class ScoreTally(Tally):
     score: Floats
 
 
+def shares_below(counts: Floats) -> Floats:
+    """For each band, the share of the counts in safer bands, with half of its own."""
+    return (np.cumsum(counts) - counts / 2) / counts.sum()
+
+
 def tally_by_score(score: Floats, defaults: Floats, obligors: Floats | None = None) -> ScoreTally:
     """Count goods and bads at each distinct score, of which a higher one is riskier.
 

@@ -15,7 +15,6 @@ from ratingdesk_udfs.reading.ranges import (
     refusal,
     transposed,
 )
-from ratingdesk_udfs.reading.scales import LetterGrades, Scale, read_scale
 from ratingdesk_udfs.reading.values import as_text, is_blank, name_key, suggestion
 
 _SETTING_HEADINGS = {"name", "term", "terms", "option", "options", "setting", "parameter", "항목"}
@@ -42,13 +41,6 @@ class CustomBlock(BlockKind):
 
     def read(self, name: str, grid: Grid) -> Any:
         return self.reader(name, grid)
-
-
-class ScaleBlock(BlockKind):
-    """Grades from best to worst; or symbols with the grade of each beside it; or `letters`."""
-
-    def read(self, name: str, grid: Grid) -> Scale | LetterGrades:
-        return read_scale(name, grid)
 
 
 @dataclass(frozen=True, eq=False)

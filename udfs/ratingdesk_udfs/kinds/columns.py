@@ -11,7 +11,13 @@ from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_udfs.reading.dates import FIRST_YEAR, LAST_YEAR, parse_date, read_dates, read_years
+from ratingdesk_udfs.reading.dates import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    day_if_date,
+    read_dates,
+    read_years,
+)
 from ratingdesk_udfs.reading.flags import is_default_flag, read_default_flags
 from ratingdesk_udfs.reading.labels import BLANK, Labels, read_labels
 from ratingdesk_udfs.reading.numbers import number_in_text, read_numbers
@@ -133,12 +139,8 @@ class DateColumn(ColumnKind):
         return _whole(read_dates(column))
 
     def has_heading(self, column: Column, neighbours: Neighbours) -> bool | None:
-        try:
-            parse_date(column.cells[0], day_first=True)
-        except UnreadableCell:
-            first = column.cells[0]
-            return is_wording(first) and not first.strip()[0].isdigit()
-        return False
+        first = column.cells[0]
+        return is_wording(first) and day_if_date(first) is None and not first.strip()[0].isdigit()
 
 
 @dataclass(frozen=True)
@@ -222,10 +224,7 @@ def _without_exits(scale: Scale, neighbours: Neighbours) -> Scale:
         if isinstance(kind, GradeColumn):
             codes = column.parse_distinct(scale.code)
             if scale.withdrawn in codes:
-                raise column.refuse(
-                    column.first_holding(codes.index(scale.withdrawn)),
-                    UnreadableCell("cells.not_rated"),
-                )
+                raise column.refuse_value(codes.index(scale.withdrawn), "cells.not_rated")
             defaulted |= scale.default in codes
     return Scale(scale.labels[:-1], scale.by_symbol) if defaulted else scale
 

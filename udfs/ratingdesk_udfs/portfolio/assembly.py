@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
-from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.periods import Periods
+from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.portfolio.hidden_defaults import check_any_default
 from ratingdesk_udfs.portfolio.odd_values import check_values
-from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import (
     ALL_SEGMENTS,
     NO_SEGMENT,
@@ -27,7 +27,6 @@ from ratingdesk_udfs.portfolio.record import (
 from ratingdesk_udfs.portfolio.roles import (
     deny_role,
     sampled_profiles,
-    unused_headings,
 )
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.reading.labels import BLANK
@@ -166,20 +165,11 @@ def assemble(
 
 def _check_years(records: RatingRows, years: Ints) -> None:
     if len(years) > MAX_YEARS:
-        raise InputError(
-            say(
-                "portfolio.too_many_years", source=records.source, years=len(years), limit=MAX_YEARS
-            )
-        )
+        raise records.refusal("portfolio.too_many_years", years=len(years), limit=MAX_YEARS)
     wanted = records.rules.review_year
     if wanted is not None and wanted not in years:
-        raise InputError(
-            say(
-                "portfolio.review_year_empty",
-                year=wanted,
-                source=records.source,
-                setting=setting("review_year"),
-            )
+        raise records.refusal(
+            "portfolio.review_year_empty", year=wanted, setting=setting("review_year")
         )
 
 
@@ -193,12 +183,10 @@ def _with_usable_columns(records: RatingRows, cohorts: Cohorts) -> Cohorts:
     if records.graded and cohorts.grade is not None:
         grades = [str(records.graded.scale.grades[at]) for at in np.unique(cohorts.grade[lacks])]
         records.ask(
-            say(
-                "portfolio.missing_pds",
-                lacking=cohorts.obligors[lacks].sum(),
-                total=cohorts.obligors.sum(),
-                grades=listed(grades, 5),
-            )
+            "portfolio.missing_pds",
+            lacking=cohorts.obligors[lacks].sum(),
+            total=cohorts.obligors.sum(),
+            grades=listed(grades, 5),
         )
     return replace(cohorts, pd=None) if lacks.all() else cohorts
 
@@ -210,20 +198,15 @@ def _segments(records: RatingRows, held: list[int]) -> tuple[Ints, tuple[str, ..
     held.sort(key=lambda code: _in_order(names[code]))
     if len(held) > MAX_SEGMENTS:
         role = next(role for role in ("segment", "agency", "rating_type") if role in records)
-        raise InputError(
-            say(
-                "portfolio.too_many_segments",
-                source=records.source,
-                heading=records.headings[role],
-                segments=len(held),
-                limit=MAX_SEGMENTS,
-                remedy=deny_role(records.table, role, records.headings[role]),
-            )
+        raise records.refusal(
+            "portfolio.too_many_segments",
+            heading=records.headings[role],
+            segments=len(held),
+            limit=MAX_SEGMENTS,
+            remedy=deny_role(records.table, role, records.headings[role]),
         )
     if len(held) > 1 and ALL_SEGMENTS in (names[code] for code in held):
-        raise InputError(
-            say("portfolio.reserved_segment", source=records.source, segment=ALL_SEGMENTS)
-        )
+        raise records.refusal("portfolio.reserved_segment", segment=ALL_SEGMENTS)
     places = np.full(len(names), UNKNOWN)
     places[held] = np.arange(len(held))
     return places, tuple(names[code] for code in held)
@@ -238,7 +221,7 @@ def _column_uses(records: RatingRows) -> list[ColumnUse]:
     roles = {heading: role for role, heading in records.headings.items()}
     for own, across in records.reshaped.across.items() if records.reshaped else ():
         roles |= dict.fromkeys(across.values(), own)
-    unused = [h for h in unused_headings(table, records.headings) if h not in roles]
+    unused = [h for h in table.unused(records.headings) if h not in roles]
     for heading, profile in sampled_profiles(table, unused[:_MOST_JUDGED_COLUMNS]).items():
         if profile.like_pds and "pd" not in records and not records.master and len(unused) < 5:
             likely = "pd"

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
-from ratingdesk_udfs.reading.dates import parse_date
+from ratingdesk_udfs.reading.dates import day_if_date
 from ratingdesk_udfs.reading.flags import is_default_flag, value_key
-from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
+from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.symbols import (
     DEFAULT_SYMBOLS,
     WITHDRAWN_SYMBOLS,
@@ -46,12 +46,7 @@ def day_of(cell: Any) -> int | None:
         spans = (_YEARS, _SERIALS, (195_001, 210_012), (19_500_101, 21_001_231))
         if key % 1 or not any(low <= key <= high for low, high in spans):
             return None
-    for day_first in (False, True):
-        try:
-            return parse_date(cell, day_first)
-        except UnreadableCell:
-            continue
-    return None
+    return day_if_date(cell, day_first=False)  # above 12, the first number is the day all the same
 
 
 def is_year(cell: Any) -> bool:

@@ -9,7 +9,9 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say, sentences
+from ratingdesk_engine.migration.periods import days_in_years
 from ratingdesk_udfs.arguments import PROBABILITY
+from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.kinds.columns import (
     COUNT,
     ColumnKind,
@@ -24,7 +26,7 @@ from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.filtering import account_for_outside, rows_passing
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, Graded, read_grades, trend
-from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.reshaping import reshape
 from ratingdesk_udfs.portfolio.roles import (
     PARTS_OF_YEAR,
@@ -190,7 +192,9 @@ def _read_columns(records: RatingRows, roles: set[str], faults: list[InputError]
         attempt("date", lambda: _read_times(records, times, "defaults" in roles))
     for role in roles & PARTS_OF_YEAR.keys() if "year" in records else ():
         months = column(role).parse_floats(part_number) * 12 / PARTS_OF_YEAR[role]
-        records.values["date"] = _month_ends(12 * (records["year"] - 1970) + months)
+        year, month = np.nan_to_num([records["year"], months]).astype(np.int64)
+        is_known = ~np.isnan(records["year"] + months)
+        records.values["date"] = np.where(is_known, days_in_years(year, month, 31), np.nan)
     if "grade" in roles:
         graded = {role: column(role) for role in _GRADED if role in roles}
         symbols = [] if flag_values else split_values(records.rules.default_values or "")
@@ -220,14 +224,6 @@ def _read_times(records: RatingRows, times: dict[str, Column], has_flags: bool) 
     if not (ColumnProfile(finest).like_years or np.fmax.reduce(years) < 1900):
         days = unless_refused(read_dates, finest) if has_flags else read_dates(finest)
         records.values |= {} if days is None else {"date": days}
-
-
-def _month_ends(months: Floats) -> Floats:
-    """The last day of each month, counted from January 1970 as 1."""
-    following = np.nan_to_num(months).astype(np.int64).astype("datetime64[M]")
-    return np.where(
-        np.isnan(months), np.nan, following.astype("datetime64[D]").astype(np.int64) - 1
-    )
 
 
 def _read_grades(records: RatingRows, columns: dict[str, Column], defaults: list[str]) -> Graded:
@@ -276,4 +272,4 @@ def _settle_direction(records: RatingRows) -> None:
     if trend(_grade_pds(records, graded)) < -0.5:
         best, worst = graded.scale.grades[0], graded.scale.grades[-1]
         settings = {"riskier": setting("riskier"), "scale": setting("scale")}
-        records.ask(say("portfolio.reversed_grades", best=best, worst=worst, **settings))
+        records.ask("portfolio.reversed_grades", best=best, worst=worst, **settings)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.roles import role_of
@@ -25,7 +24,7 @@ def check_repeated_counts(records: RatingRows) -> None:
     keys = [records[role][rows] for role in roles]
     keys += [profile.codes for _, profile in records.unused_profiles(rows)]
     if (copies := repeats(*keys)) >= max(_ENOUGH_ROWS, 0.05 * len(rows)):
-        records.ask(say("portfolio.repeated_counts", rows=copies))
+        records.ask("portfolio.repeated_counts", rows=copies)
 
 
 def check_total_segment(records: RatingRows) -> None:
@@ -42,7 +41,7 @@ def check_total_segment(records: RatingRows) -> None:
     surplus = np.bincount(groups, np.where(is_own, counts, -counts))
     has_parts = len(np.unique(segments[~is_own])) > 1
     if largest >= 0 and has_parts and len(surplus) >= _ENOUGH_ROWS and not surplus.any():
-        records.ask(say("portfolio.total_segment", segment=names[largest]), names[largest])
+        records.ask("portfolio.total_segment", names[largest], segment=names[largest])
 
 
 def check_shared_names(records: RatingRows) -> None:
@@ -60,15 +59,15 @@ def check_shared_names(records: RatingRows) -> None:
         shared, alike = repeats(*keys) - copies, repeats(*keys, records["grade"][named]) - copies
         if shared >= 0.1 * len(rows) and alike >= 0.9 * shared:
             own = records.headings["id"]
-            message = say(
+            records.ask(
                 "portfolio.shared_names",
+                heading,
                 rows=shared,
                 heading=heading,
                 identifier=own,
                 as_id=records.table.naming("id", heading),
                 as_facility=records.table.naming("facility", own),
             )
-            records.ask(message, heading)
 
 
 def check_stacked_models(records: RatingRows) -> None:
@@ -85,4 +84,4 @@ def check_stacked_models(records: RatingRows) -> None:
         sizes = np.bincount(groups * copies + profile.codes, minlength=(groups.max() + 1) * copies)
         if not np.ptp(sizes.reshape(-1, copies), axis=1).any():
             remedy = set_to("row_filter", f"{heading} = ...")
-            records.ask(say("portfolio.stacked_models", heading=heading, remedy=remedy), heading)
+            records.ask("portfolio.stacked_models", heading, heading=heading, remedy=remedy)

@@ -8,8 +8,9 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
+from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile, is_year
-from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.roles import FIELDS, find_headings
 from ratingdesk_udfs.reading.dates import parse_date, read_dates, read_years
 from ratingdesk_udfs.reading.flags import COMPARISONS, read_default_flags, split_values, value_key

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.hidden_defaults import tells_status
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.rules import Layout
@@ -63,5 +62,5 @@ def flags_are_status(records: RatingRows) -> bool:
     else:
         return False
     remedy = set_to("default_flag", "status")
-    records.ask(say(f"portfolio.flag_like_status.{sign}", heading=heading, remedy=remedy))
+    records.ask(f"portfolio.flag_like_status.{sign}", heading=heading, remedy=remedy)
     return False

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Ints
-from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import build_history
 from ratingdesk_engine.migration.matrix import MAX_GRADES
@@ -75,7 +74,7 @@ def from_flagged_rows(records: RatingRows) -> Portfolio:
         extra = records["obligors"][rows].sum() - records.kept.sum()
         records.enter(say("portfolio.step.further_obligors"), extra, 0)
     if not rows.size:
-        raise InputError(say("portfolio.no_obligors", source=records.source))
+        raise records.refusal("portfolio.no_obligors")
     years, period = np.empty(0, np.int64), np.zeros(len(rows), np.int64)
     if "year" in records:
         years, period = np.unique(records["year"][rows].astype(np.int64), return_inverse=True)
@@ -122,26 +121,17 @@ def _open_account(records: RatingRows) -> None:
         total = records["non_defaults"] + flags
         clash = records.values.get("obligors", total) != total
         if (clash := clash & ~np.isnan(total + records.values.get("obligors", 0))).any():
-            raise InputError(
-                say(
-                    "portfolio.counts_clash",
-                    source=records.source,
-                    row=records.numbers(clash.argmax()),
-                )
-            )
+            raise records.refusal("portfolio.counts_clash", row=records.numbers(clash.argmax()))
         records.values.setdefault("obligors", total)
     elif "obligors" in records and "defaults" in records and _are_frequencies(records):
         flags = records.values["defaults"] = flags * records["obligors"]
         records.notes.append(say("portfolio.frequencies"))
     elif "obligors" not in records and np.isnan(flags).any() and np.fmin.reduce(flags) == 1:
         if not (records.listed or records.rules.default_values):
-            raise InputError(
-                say(
-                    "portfolio.blank_flags",
-                    source=records.source,
-                    heading=records.headings.get("defaults", "default"),
-                    setting=setting("default_values"),
-                )
+            raise records.refusal(
+                "portfolio.blank_flags",
+                heading=records.headings.get("defaults", "default"),
+                setting=setting("default_values"),
             )
         flags = records.values["defaults"] = np.nan_to_num(flags)
     if records.graded and "to_grade" in records:
@@ -181,20 +171,12 @@ def _one_snapshot_a_year(records: RatingRows) -> Periods | None:
     records.need("date")
     days = np.unique(records["date"][records.kept]).astype(np.int64)
     if np.bincount(calendar_years(days)).max() > _MOST_SNAPSHOTS_A_YEAR:
-        raise InputError(
-            say(
-                "portfolio.flags_on_own_days",
-                source=records.source,
-                remedy=set_to("default_flag", "status"),
-            )
+        raise records.refusal(
+            "portfolio.flags_on_own_days", remedy=set_to("default_flag", "status")
         )
     starts = yearly_snapshots(days, records.rules.year_end, from_first=True)[1]
     if not starts.size:
-        raise InputError(
-            say(
-                "portfolio.no_year_end_snapshot", source=records.source, setting=setting("year_end")
-            )
-        )
+        raise records.refusal("portfolio.no_year_end_snapshot", setting=setting("year_end"))
     periods = Periods(starts, months_later(starts, 12))
     unused = ~np.isin(records["date"], starts)
     records.leave_out(unused, say("portfolio.step.between_snapshots"), is_listed=False)
@@ -282,7 +264,7 @@ def _with_ends(
     unflagged = np.count_nonzero(known & (ends == graded.scale.default) & (cohorts.defaults == 0))
     if unflagged > 0.1 * cohorts.defaults.sum():
         remedy = set_to("default_flag", "status")
-        records.ask(say("portfolio.unflagged_defaults", rows=unflagged, remedy=remedy))
+        records.ask("portfolio.unflagged_defaults", rows=unflagged, remedy=remedy)
     ends[cohorts.defaults == cohorts.obligors] = graded.scale.default
     leaving = np.where(known & (ends == graded.scale.withdrawn), leaving, Leaving.STAYED)
     return replace(cohorts, end=np.where(known, ends, UNKNOWN), leaving=leaving.astype(np.int64))

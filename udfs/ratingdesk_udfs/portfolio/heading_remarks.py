@@ -2,7 +2,6 @@
 
 import re
 
-from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.side_tables import MASTER_SCALE
 from ratingdesk_udfs.reading.units import without_remark
@@ -40,7 +39,7 @@ def _remark(heading: str) -> str:
 
 def _ask(records: RatingRows, key: str, heading: str, *roles: str) -> None:
     if not records.is_settled(*roles):
-        records.ask(say(key, heading=heading), heading)
+        records.ask(key, heading, heading=heading)
 
 
 def _is_no_yearly_forecast(heading: str) -> bool:
@@ -58,7 +57,7 @@ def check_remarks(records: RatingRows) -> None:
         and "pd" not in master.table.chosen
         and _is_no_yearly_forecast(own := master.headings["pd"])
     ):
-        records.ask(say("portfolio.odd_pd_heading", heading=own), own, MASTER_SCALE)
+        records.ask("portfolio.odd_pd_heading", own, MASTER_SCALE, heading=own)
     if headings.keys() & {"obligors", "non_defaults"} and not records.are_frequencies:
         for role in filter(headings.__contains__, ("obligors", "defaults")):
             remark = _remark(headings[role])

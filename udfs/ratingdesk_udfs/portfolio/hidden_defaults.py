@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools
-from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.rating_rows import FEW_STATES, RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts
@@ -75,11 +74,10 @@ def check_unused_defaults(records: RatingRows) -> None:
     if records.is_settled("default", "defaults"):
         return
     rows = records.judged_rows()
-    owners = records["id"] if "id" in records else np.arange(len(records))
     is_known = records.defaults > 0
     if records.graded:
         is_known |= records["grade"] == records.graded.scale.default
-    known = np.append(owners[is_known], records.listed.ids if records.listed else owners[:0])
+    known = records.with_listed(is_known)
 
     def may_show_defaults(heading: str) -> bool:
         return bool(_DAYS_PAST_DUE.search(heading)) or records.may_hold_states(heading)
@@ -88,29 +86,28 @@ def check_unused_defaults(records: RatingRows) -> None:
         if not (sign := _sign_of_default(heading, profile)):
             continue
         is_marked = np.array([*map(sign[1], profile.values), False])[profile.codes]
-        marked = np.unique(owners[rows[is_marked]])
+        marked = np.unique(records.owners[rows[is_marked]])
         missed = np.count_nonzero(~np.isin(marked, known))
         if missed >= max(_ENOUGH, _TOLERATED * len(marked)):
-            message = say(
+            records.ask(
                 f"portfolio.uncounted_defaults.{sign[0]}",
+                heading,
                 heading=heading,
                 days=_LATE_DAYS,
                 obligors=missed,
                 remedy=records.table.naming("default", heading),
                 setting=setting("default_values"),
             )
-            records.ask(message, heading)
 
 
 def check_filtered_defaults(records: RatingRows) -> None:
     """Ask about defaults that the filter loses, as one on an exposure that is 0 after default."""
     if records.filtered_defaults is None:
         return
-    known = records["id"][records.defaults > 0]
-    known = np.append(known, records.listed.ids if records.listed else known[:0])
+    known = records.with_listed(records.defaults > 0)
     lost = len(np.setdiff1d(records.filtered_defaults, known))
     if lost >= max(_ENOUGH, _TOLERATED * len(np.unique(known))):
-        records.ask(say("portfolio.filtered_defaults", obligors=lost))
+        records.ask("portfolio.filtered_defaults", obligors=lost)
 
 
 def _vanished(records: RatingRows, left_out: Bools) -> int:
@@ -126,7 +123,7 @@ def check_any_default(records: RatingRows, cohorts: Cohorts) -> None:
         return
     expected = np.nansum(cohorts.pd * cohorts.obligors)
     if expected >= _ENOUGH_EXPECTED and cohorts.period.any():
-        records.ask(say("portfolio.only_survivors", expected=expected))
+        records.ask("portfolio.only_survivors", expected=expected)
 
 
 def check_certain_defaults(records: RatingRows, left_out: Bools) -> None:
@@ -135,4 +132,4 @@ def check_certain_defaults(records: RatingRows, left_out: Bools) -> None:
     if lost <= 10 * records.defaults[records.kept].sum():
         lost = _vanished(records, left_out) if "id" in records else 0
     if lost >= _ENOUGH:
-        records.ask(say("portfolio.pd_of_one", defaults=lost))
+        records.ask("portfolio.pd_of_one", defaults=lost)

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
-from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.combinations import joint_codes
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
@@ -20,17 +19,13 @@ def listed_defaults(records: RatingRows, table: InputTable | None) -> DefaultLis
     if "default_date" not in records:
         return found
     rows = np.flatnonzero(~records.blank("default_date"))
-    ids, days = _ids(records)[rows], records["default_date"][rows]
+    ids, days = records.owners[rows], records["default_date"][rows]
     once = np.unique(joint_codes(ids, days), return_index=True)[1]
     if found is None:
         return DefaultList(ids[once], days[once], [])
     return DefaultList(
         np.append(found.ids, ids[once]), np.append(found.days, days[once]), found.columns
     )
-
-
-def _ids(records: RatingRows) -> Ints:
-    return records["id"] if "id" in records else np.arange(len(records))
 
 
 def entered(records: RatingRows, *, needs_dates: bool) -> tuple[Ints, Floats]:
@@ -41,7 +36,7 @@ def entered(records: RatingRows, *, needs_dates: bool) -> tuple[Ints, Floats]:
     unknown = ids == BLANK
     undated = np.isnan(days) & ~unknown & needs_dates
     if undated.any() and undated.sum() == (~unknown).sum():
-        raise InputError(say("portfolio.undated_list", source=records.source))
+        raise records.refusal("portfolio.undated_list")
     reason = say("portfolio.step.listed_stranger")
     records.enter(reason, 0, -unknown.sum(), is_loss=not records.rules.row_filter)
     records.enter(say("portfolio.step.listed_undated"), 0, -undated.sum(), is_loss=True)
@@ -54,7 +49,7 @@ def flag_listed_defaults(records: RatingRows, starts: Any, ends: Any) -> None:
 
     has_years = "year" in records and len(np.unique(records["year"][records.kept])) > 1
     ids, days = entered(records, needs_dates=has_years)
-    owners, is_flagged = _ids(records), records.kept & (records.defaults > 0)
+    owners, is_flagged = records.owners, records.kept & (records.defaults > 0)
     known = np.isin(ids, owners[is_flagged])
     records.enter(say("portfolio.step.listed_and_flagged"), 0, -known.sum())
     rows = np.flatnonzero(records.kept & np.isin(owners, ids[~known]))
@@ -70,4 +65,4 @@ def flag_listed_defaults(records: RatingRows, starts: Any, ends: Any) -> None:
     flags = records.values.get("defaults", records.defaults)
     records.values["defaults"] = np.where(records.defaults > 0, records.defaults, flags)
     if "year" not in records and hit.size and np.fmax.reduce(day) - np.fmin.reduce(day) > 366:
-        records.ask(say("portfolio.undated_grades"))
+        records.ask("portfolio.undated_grades")

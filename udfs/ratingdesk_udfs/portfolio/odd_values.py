@@ -3,7 +3,6 @@
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.messages import say
 from ratingdesk_engine.monitoring.order import compare_neighbours
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts
@@ -60,17 +59,19 @@ def _check_grade_codes(records: RatingRows, cohorts: Cohorts) -> None:
         defaults = np.bincount(cohorts.grade, cohorts.defaults).astype(np.float64)
         codes += [0] if _is_zero_out_of_line(grades, defaults[held], obligors[held]) else []
     for grade in map(int, codes):
-        message = say(
-            "portfolio.grade_like_code", grade=grade, remedy=set_to("default_values", str(grade))
+        records.ask(
+            "portfolio.grade_like_code",
+            str(grade),
+            grade=grade,
+            remedy=set_to("default_values", str(grade)),
         )
-        records.ask(message, str(grade))
 
 
 def _check_score_codes(records: RatingRows, cohorts: Cohorts) -> None:
     if cohorts.score is None or "score" not in records.headings or records.is_settled("score"):
         return
     for score in map(int, _codes_among(cohorts.score)):
-        records.ask(say("portfolio.score_like_code", score=score), str(score))
+        records.ask("portfolio.score_like_code", str(score), score=score)
 
 
 def _check_percent(records: RatingRows, cohorts: Cohorts) -> None:
@@ -83,11 +84,9 @@ def _check_percent(records: RatingRows, cohorts: Cohorts) -> None:
     is_high = expected > 0.1 * cohorts.obligors.sum()
     if is_far_off and is_high and np.nanmin(pds) >= _LOWEST_PERCENT:
         records.ask(
-            say(
-                "portfolio.pds_like_percent",
-                expected=expected,
-                observed=observed,
-                heading=heading,
-                remedy=in_percent(records.table),
-            )
+            "portfolio.pds_like_percent",
+            expected=expected,
+            observed=observed,
+            heading=heading,
+            remedy=in_percent(records.table),
         )

@@ -3,26 +3,25 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, SupportsFloat, TypeVar
+from typing import Any, SupportsFloat
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import Message, say
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.combinations import joint_codes
 from ratingdesk_udfs.portfolio.grading import Graded
 from ratingdesk_udfs.portfolio.record import UNKNOWN, Step
 from ratingdesk_udfs.portfolio.reshaping import Reshaped
-from ratingdesk_udfs.portfolio.roles import unused_headings
 from ratingdesk_udfs.portfolio.rules import Rules
 from ratingdesk_udfs.portfolio.side_tables import DefaultList, MasterScale
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 
-Result = TypeVar("Result")
 _OTHER_TIME = {"year": "date", "date": "year"}
 ALL_RATINGS = "All ratings"
 FEW_STATES = 30
@@ -122,15 +121,33 @@ class RatingRows:
     def check_not_empty(self) -> None:
         if not self.kept.any():
             reasons = "; ".join(step.reason for step in self.steps if step.rows < 0)
-            raise InputError(say("portfolio.no_usable_row", source=self.source, reasons=reasons))
+            raise self.refusal("portfolio.no_usable_row", reasons=reasons)
 
-    def ask(self, message: Message, *about: str) -> None:
-        """Ask a question. Names that differ only in case or punctuation get a number in its key."""
+    def refusal(self, key: str, /, **blanks: object) -> InputError:
+        """The error with the message of this key, which gets the blank `source` too."""
+        return InputError(say(key, source=self.source, **blanks))
+
+    def ask(self, key: str, /, *about: str, **blanks: object) -> None:
+        """Ask the question that the message of this key words, of what `about` names.
+
+        Names that differ only in case or punctuation get a number in the question's key.
+        """
+        message = say(key, **blanks)
         asked, number = ask(message, *about), 1
         while any(each.key == asked.key for each in self.questions):
             number += 1
             asked = ask(message, *about, str(number))
         self.questions.append(asked)
+
+    @property
+    def owners(self) -> Ints:
+        """Each row's identifier. Without any, each row is an obligor."""
+        return self["id"] if "id" in self else np.arange(len(self))
+
+    def with_listed(self, rows: Bools) -> Ints:
+        """The owners of these rows, and the obligors of the listed defaults."""
+        owners = self.owners[rows]
+        return np.append(owners, self.listed.ids) if self.listed else owners
 
     @cached_property
     def series(self) -> tuple[Ints, tuple[str, ...]]:
@@ -177,7 +194,7 @@ class RatingRows:
             else []
         )
         table = self.table.take(rows % len(self.table))
-        for heading in filter(wanted, unused_headings(self.table, self.headings)):
+        for heading in filter(wanted, self.table.unused(self.headings)):
             column = None if heading in used else unless_refused(table.identifiers, heading)
             if column and (profile := ColumnProfile(column)).values:
                 yield heading, profile
@@ -190,10 +207,3 @@ class RatingRows:
     def is_settled(self, *roles: str) -> bool:
         """Whether the user has said which column has one of these roles, or that none has."""
         return not self.table.chosen.keys().isdisjoint(roles)
-
-
-def unless_refused(read: Callable[..., Result], *arguments: object) -> Result | None:
-    try:
-        return read(*arguments)
-    except InputError:
-        return None

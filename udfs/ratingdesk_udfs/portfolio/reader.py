@@ -144,7 +144,7 @@ def _years_start_with_their_grades(records: RatingRows) -> bool:
     is_start = bool(opening > closing or np.isnan(days).all())
     if gaps.size and max(opening, closing) < 0.6 * gaps.size:
         case, other = ("start", "snapshots") if is_start else ("end", "obligors")
-        records.ask(say(f"portfolio.unclear_grade_timing.{case}", remedy=set_to("layout", other)))
+        records.ask(f"portfolio.unclear_grade_timing.{case}", remedy=set_to("layout", other))
     return is_start
 
 

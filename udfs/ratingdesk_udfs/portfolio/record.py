@@ -1,7 +1,7 @@
 """The one record on which every review and study of rating data works."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cached_property
 
@@ -223,14 +223,3 @@ class Portfolio:
             if self.periods is not None:
                 days = np.append(self.periods.starts, self.periods.ends[-1])
         return days, held
-
-    def by_series(self) -> "Portfolio":
-        """The same portfolio with its series in place of its segments."""
-        closing, timeline = self.closing, self.timeline
-        return replace(
-            self,
-            segments=self.series,
-            cohorts=replace(self.cohorts, segment=self.cohorts.series),
-            closing=None if closing is None else replace(closing, segment=closing.series),
-            timeline=None if timeline is None else replace(timeline, segment=timeline.series),
-        )

@@ -160,17 +160,15 @@ def settle_daily_repeats(records: RatingRows) -> bool:
         return True
     conflicts = int(contradictions(records, rows, groups).sum()) if rows.size else 0
     if conflicts >= 3 and _runs_newest_first(records):
-        records.ask(say("portfolio.newest_first", rows=conflicts))
+        records.ask("portfolio.newest_first", rows=conflicts)
     is_told = records.is_settled("rating_type", "facility")
     if conflicts < max(3, _MANY_REPEATS * records.kept.sum()) or is_told:
         return False
     advice = what_tells_apart(records, rows, groups)
     if advice and records.rules.layout is None:
-        raise InputError(
-            say("portfolio.two_ratings_a_day", source=records.source, rows=conflicts, advice=advice)
-        )
+        raise records.refusal("portfolio.two_ratings_a_day", rows=conflicts, advice=advice)
     advice = advice or say("portfolio.if_facilities", remedy=set_to("layout", "facilities"))
-    records.ask(say("portfolio.same_day_ratings", rows=conflicts, advice=advice))
+    records.ask("portfolio.same_day_ratings", rows=conflicts, advice=advice)
     return False
 
 

@@ -11,7 +11,6 @@ from ratingdesk_udfs.portfolio.column_profile import day_of, is_year
 from ratingdesk_udfs.portfolio.roles import (
     column_for,
     role_of,
-    unused_headings,
 )
 from ratingdesk_udfs.reading.dropping import is_total
 from ratingdesk_udfs.reading.ranges import Column
@@ -40,7 +39,7 @@ class Reshaped:
 
 def reshape(table: InputTable, headings: dict[str, str], scale: ScaleChoice) -> Reshaped | None:
     """The long form of the table, or None if it has that form already."""
-    unused = unused_headings(table, headings)
+    unused = table.unused(headings)
     is_long = "defaults" in headings and bool(headings.keys() & {"grade", "pd", "score"})
     if is_long or "to_grade" in headings:
         return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import listed, say, sentences
+from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.combinations import repeats
 from ratingdesk_udfs.reading.labels import read_labels
@@ -116,22 +117,12 @@ def _spans_time(table: InputTable, headings: dict[str, str]) -> bool:
     )
 
 
-def unused_headings(table: InputTable, headings: dict[str, str]) -> list[str]:
-    used = set(headings.values())
-    return [each for each in table.cells if each not in used and table.cells.is_filled(each)]
-
-
 def sampled_profiles(table: InputTable, headings: list[str]) -> dict[str, ColumnProfile]:
     """How these columns look in rows from all over the table. One that cannot be read is skipped."""
     if len(table) > _SAMPLED_ROWS:
         table = table.take(np.sort(np.random.default_rng(0).integers(0, len(table), _SAMPLED_ROWS)))
-    profiles = {}
-    for heading in headings:
-        try:
-            profiles[heading] = ColumnProfile(table.identifiers(heading))
-        except InputError:
-            continue
-    return profiles
+    columns = {heading: unless_refused(table.identifiers, heading) for heading in headings}
+    return {heading: ColumnProfile(each) for heading, each in columns.items() if each is not None}
 
 
 def recognised(table: InputTable, headings: dict[str, str]) -> dict[str, str]:
@@ -141,7 +132,7 @@ def recognised(table: InputTable, headings: dict[str, str]) -> dict[str, str]:
     time = next((role for role in ("date", "year") if role in headings), None)
     if (time and (is_counts or "id" in headings)) or not headings.keys() & RANKINGS:
         return {}
-    unused = [each for each in unused_headings(table, headings) if role_of(each) is None]
+    unused = [each for each in table.unused(headings) if role_of(each) is None]
     profiles = {
         h: each for h, each in sampled_profiles(table, unused).items() if each.filled_share > 0.95
     }
@@ -193,7 +184,7 @@ def in_percent(table: InputTable) -> Remedy:
 
 def lacking(table: InputTable, headings: dict[str, str], missing: list[str]) -> InputError:
     """The refusal of a table that lacks these columns, with what its other columns look like."""
-    profiles = sampled_profiles(table, unused_headings(table, headings))
+    profiles = sampled_profiles(table, table.unused(headings))
     likely: dict[str | None, list[str]] = {}
     for heading, each in profiles.items():
         likely.setdefault(each.likely_role, []).append(heading)

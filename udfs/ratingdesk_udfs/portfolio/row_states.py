@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
-from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.rating_rows import FEW_STATES, RatingRows
 from ratingdesk_udfs.reading.flags import means_default
@@ -57,16 +56,18 @@ def check_row_states(records: RatingRows, *, is_dated: bool) -> None:
 
 
 def _check_ends(records: RatingRows, heading: str, rows: Ints, word: object) -> None:
-    ids = records["id"]
     has_ended = records.defaults > 0
     if records.graded:
         has_ended |= records["grade"] >= records.graded.scale.default
-    known = np.append(ids[has_ended], records.listed.ids if records.listed else ids[:0])
-    if (standing := len(np.setdiff1d(ids[rows], known))) >= _ENOUGH:
-        message = say(
-            "portfolio.ended_ratings", heading=heading, word=as_text(word), obligors=standing
+    known = records.with_listed(has_ended)
+    if (standing := len(np.setdiff1d(records["id"][rows], known))) >= _ENOUGH:
+        records.ask(
+            "portfolio.ended_ratings",
+            heading,
+            heading=heading,
+            word=as_text(word),
+            obligors=standing,
         )
-        records.ask(message, heading)
 
 
 def _check_void(
@@ -75,7 +76,6 @@ def _check_void(
     if (count := int(np.isin(profile.codes, places).sum())) >= _ENOUGH:
         words = ", ".join(as_text(profile.values[place]) for place in places)
         remedy = set_to("row_filter", f"{heading} <> {words}")
-        message = say(
-            "portfolio.void_rows", heading=heading, words=words, rows=count, remedy=remedy
+        records.ask(
+            "portfolio.void_rows", heading, heading=heading, words=words, rows=count, remedy=remedy
         )
-        records.ask(message, heading)

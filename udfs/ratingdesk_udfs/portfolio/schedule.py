@@ -97,7 +97,7 @@ def _snapshot_days(records: RatingRows, history: History) -> Ints | None:
     if snapshots.looks_like_snapshots(history, days) and np.diff(days).min() <= _ROOM:
         return days
     if snapshots.carried_share(history, days) > 0 and snapshots.affirmed_share(history) >= 0.2:
-        records.ask(say("portfolio.possible_snapshots", remedy=set_to("layout", "snapshots")))
+        records.ask("portfolio.possible_snapshots", remedy=set_to("layout", "snapshots"))
     return None
 
 

@@ -17,7 +17,6 @@ from ratingdesk_udfs.portfolio.roles import (
     find_headings,
     lacking,
     sampled_profiles,
-    unused_headings,
 )
 from ratingdesk_udfs.reading.dates import read_dates
 from ratingdesk_udfs.reading.flags import read_default_flags, value_key
@@ -49,7 +48,7 @@ def is_about_default(text: str) -> bool:
 
 
 def _unused_profiles(table: InputTable, headings: dict[str, str]) -> dict[str, ColumnProfile]:
-    return sampled_profiles(table, unused_headings(table, headings))
+    return sampled_profiles(table, table.unused(headings))
 
 
 def _list_headings(table: InputTable, ids: tuple[str, ...] = ()) -> dict[str, str]:

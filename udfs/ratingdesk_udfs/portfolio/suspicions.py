@@ -5,14 +5,13 @@ import re
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
-from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.history import FOREVER
 from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_engine.migration.snapshots import affirmed_share
+from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
-from ratingdesk_udfs.portfolio.rating_rows import RatingRows, unless_refused
+from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts, Leaving, Timeline
 from ratingdesk_udfs.portfolio.repeated_rows import separators
 from ratingdesk_udfs.portfolio.roles import deny_role, role_of
@@ -32,14 +31,11 @@ _WEIGHT = re.compile(
 def _refuse_unused(records: RatingRows, role: str, heading: str) -> None:
     """Refuse an unused column that seems to have this role, unless the user has said which has."""
     if not records.is_settled(role):
-        raise InputError(
-            say(
-                f"portfolio.unused_column.{role}",
-                source=records.source,
-                heading=heading,
-                if_so=records.table.naming(role, heading),
-                if_not=deny_role(records.table, role, heading),
-            )
+        raise records.refusal(
+            f"portfolio.unused_column.{role}",
+            heading=heading,
+            if_so=records.table.naming(role, heading),
+            if_not=deny_role(records.table, role, heading),
         )
 
 
@@ -47,7 +43,7 @@ def _ask_unused(records: RatingRows, key: str, role: str, heading: str) -> None:
     """Ask about an unused column that may have this role, unless the user has said which has."""
     if not records.is_settled(role):
         remedy = records.table.naming(role, heading)
-        records.ask(say(key, heading=heading, remedy=remedy), heading)
+        records.ask(key, heading, heading=heading, remedy=remedy)
 
 
 def _keys(records: RatingRows, rows: Ints, *roles: str) -> list[Ints]:
@@ -61,7 +57,7 @@ def _check_one_date_a_year(records: RatingRows, rows: Ints, key: str) -> None:
     sizes = np.bincount(joint_codes(records["date"][rows]))
     years = len(np.unique(records["year"][rows]))
     if 1.5 * years < len(sizes) <= 53 * years and np.median(sizes) >= 3:
-        records.ask(say(key, dates=len(sizes), setting=setting("row_filter")))
+        records.ask(key, dates=len(sizes), setting=setting("row_filter"))
 
 
 def _check_undated(records: RatingRows, rows: Ints) -> None:
@@ -110,12 +106,10 @@ def _check_grades_of_defaults(records: RatingRows, rows: Ints) -> None:
     for code in np.flatnonzero((rates == 1) & (sizes >= 2 * _ENOUGH)):
         grade = records.graded.scale.grades[code]
         records.ask(
-            say(
-                "portfolio.whole_grade_flagged",
-                grade=grade,
-                remedy=set_to("default_values", str(grade)),
-            ),
+            "portfolio.whole_grade_flagged",
             str(grade),
+            grade=grade,
+            remedy=set_to("default_values", str(grade)),
         )
 
 
@@ -229,15 +223,13 @@ def check_timeline(
         )
         if back >= _ENOUGH and back > 0.5 * could:
             records.ask(
-                say(
-                    "portfolio.rated_after_default",
-                    defaulted=could,
-                    back=back,
-                    remedy=set_to("after_default", "out"),
-                )
+                "portfolio.rated_after_default",
+                defaulted=could,
+                back=back,
+                remedy=set_to("after_default", "out"),
             )
     if is_rolled_up and timeline.exact_days:
-        records.ask(say("portfolio.staggered_facilities"))
+        records.ask("portfolio.staggered_facilities")
     if not timeline.exact_days:
         _check_departures(records, timeline, cohorts)
     elif not rules.lapse_months and not timeline.leaving.any():
@@ -255,13 +247,11 @@ def _check_renewals(records: RatingRows, timeline: Timeline) -> None:
     stale = np.count_nonzero(standing < timeline.last_day - limit)
     if stale >= max(0.05 * len(standing), _ENOUGH):
         records.ask(
-            say(
-                "portfolio.overdue_ratings",
-                overdue=stale,
-                standing=len(standing),
-                months=limit / 30.4,
-                setting=setting("lapse_months"),
-            )
+            "portfolio.overdue_ratings",
+            overdue=stale,
+            standing=len(standing),
+            months=limit / 30.4,
+            setting=setting("lapse_months"),
         )
 
 
@@ -273,9 +263,9 @@ def _check_missing_defaults(records: RatingRows, timeline: Timeline) -> None:
     if graded and graded.is_numbered and not (history.states[1:][worst] < history.grades - 1).any():
         grade = graded.scale.grades[-1]
         remedy = set_to("default_values", str(grade))
-        records.ask(say("portfolio.no_default_found.last_grade", grade=grade, remedy=remedy))
+        records.ask("portfolio.no_default_found.last_grade", grade=grade, remedy=remedy)
     else:
-        records.ask(say("portfolio.no_default_found", setting=setting("default_values")))
+        records.ask("portfolio.no_default_found", setting=setting("default_values"))
 
 
 def _check_departures(records: RatingRows, timeline: Timeline, cohorts: Cohorts) -> None:
@@ -297,4 +287,4 @@ def check_emptied_years(records: RatingRows, ends: Ints, gone: Ints) -> None:
 
 def _ask_snapshot(records: RatingRows, day: int, share: float) -> None:
     date = iso_date(day)
-    records.ask(say("portfolio.incomplete_snapshot", date=date, share=share), date)
+    records.ask("portfolio.incomplete_snapshot", date, date=date, share=share)

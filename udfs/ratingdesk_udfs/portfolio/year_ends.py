@@ -8,7 +8,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.migration.periods import calendar_years, days_in_years
 from ratingdesk_udfs.kinds.scalars import ScalarKind
-from ratingdesk_udfs.reading.dates import as_date, parse_date
+from ratingdesk_udfs.reading.dates import as_date, day_if_date
 from ratingdesk_udfs.reading.ranges import UnreadableCell
 from ratingdesk_udfs.reading.values import as_text, tidy
 
@@ -30,11 +30,9 @@ def month_and_day(cell: Any) -> tuple[int, int]:
     if re.fullmatch(r"\d{1,4}", text):  # a month, or 331 for 31 March
         forms = [f"2001-{text}" if len(text) < 3 else f"2001-{text[:-2]}-{text[-2:]}"]
     for form in forms:
-        try:
-            day = as_date(parse_date(form))
-        except UnreadableCell:
-            continue
-        return day.month, 29 if (day.month, day.day) == (2, 28) else day.day
+        if (days := day_if_date(form, day_first=None)) is not None:
+            day = as_date(days)
+            return day.month, 29 if (day.month, day.day) == (2, 28) else day.day
     raise UnreadableCell("portfolio.not_a_year_end")
 
 

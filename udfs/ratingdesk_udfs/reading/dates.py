@@ -12,7 +12,7 @@ from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
-from ratingdesk_udfs.reading.values import is_blank, is_number, shown, tidy
+from ratingdesk_udfs.reading.values import is_blank, is_number, tidy
 from ratingdesk_udfs.remedies import use_option
 
 EPOCH = date(1970, 1, 1)
@@ -147,21 +147,23 @@ def parse_date(cell: Any, day_first: bool | None = None) -> int:
     raise UnreadableCell("reading.not_a_date")
 
 
+def day_if_date(cell: Any, day_first: bool | None = True) -> int | None:
+    """The day that the cell names, or None if it names none."""
+    try:
+        return parse_date(cell, day_first)
+    except (UnreadableCell, ValueError, OverflowError):
+        return None
+
+
 def _day_comes_first(column: Column) -> bool | None:
     """The order of day and month that the column's own dates prove, if any."""
-    proofs: dict[bool, int] = {}
-    for number, cell in enumerate(column.distinct[0]):
-        if isinstance(cell, str) and (match := _YEAR_LAST.fullmatch(_plain(cell))):
-            first, second = int(match[1]), int(match[2])
-            if min(first, second) <= 12 < max(first, second):
-                proofs.setdefault(first > 12, number)
-    if len(proofs) > 1:
-        other = shown(column.distinct[0][proofs[False]])
-        raise column.refuse(
-            column.first_holding(proofs[True]),
-            UnreadableCell("reading.mixed_date_orders", other=other),
-        )
-    return next(iter(proofs), None)
+
+    def proven(text: str) -> bool | None:
+        match = _YEAR_LAST.fullmatch(_plain(text))
+        first, second = (int(match[1]), int(match[2])) if match else (0, 0)
+        return first > 12 if min(first, second) <= 12 < max(first, second) else None
+
+    return column.convention(proven, (False, True), "reading.mixed_date_orders")
 
 
 def _refuse_half_converted(column: Column, days: list[int | None]) -> None:
@@ -173,10 +175,7 @@ def _refuse_half_converted(column: Column, days: list[int | None]) -> None:
         elif day is not None and _YEAR_LAST.fullmatch(_plain(cell)):
             texts.append((as_date(day).day, number))
     if len(converted) >= 3 and max(converted) <= 12 and texts and min(texts)[0] > 12:
-        raise column.refuse(
-            column.first_holding(texts[0][1]),
-            UnreadableCell("reading.day_and_month_swapped"),
-        )
+        raise column.refuse_value(texts[0][1], "reading.day_and_month_swapped")
 
 
 def _refuse_days_from_1960(column: Column) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed, say, sentences
+from ratingdesk_engine.messages import listed, say
+from ratingdesk_udfs.reading.building import column_of_codes
 from ratingdesk_udfs.reading.dropping import rows_of_data
 from ratingdesk_udfs.reading.header import Header, find_header
 from ratingdesk_udfs.reading.pivots import label_rows
@@ -17,7 +18,7 @@ from ratingdesk_udfs.reading.sheet import Sheet, StoredColumn, objects
 from ratingdesk_udfs.reading.table import InputTable, LeftOut, position
 from ratingdesk_udfs.reading.table_cells import DateCells, TableCells
 from ratingdesk_udfs.reading.units import Unit, unit_named, unit_names
-from ratingdesk_udfs.reading.values import is_blank, is_number, name_key, suggestion
+from ratingdesk_udfs.reading.values import is_number, name_key, suggestion
 from ratingdesk_udfs.reading.vocabulary import (
     DATE_FIELDS,
     FIRM_FIELDS,
@@ -91,19 +92,15 @@ def _stored(name: str, column: Sequence[Any]) -> StoredColumn:
         distinct = dict(zip(keys, rest, strict=True))
     except TypeError:
         raise InputError(say("reading.not_cell_values", name=name)) from None
-    others: list[Any] = [None]
-    values, codes = np.full(len(distinct), np.nan), np.zeros(len(distinct), dtype=np.int32)
-    for number, cell in enumerate(distinct.values()):
-        if type(cell) is not bool and is_number(cell) and abs(cell) < _EXACT_INTEGERS:
-            values[number] = cell
-        elif not is_blank(cell):
-            codes[number] = len(others)
-            others.append(cell)
-    number_of = {key: number for number, key in enumerate(distinct)}
-    which = np.fromiter(map(number_of.__getitem__, keys), np.int64, len(keys))
-    all_codes = np.zeros(len(cells), dtype=np.int32)
-    numbers[~is_float], all_codes[~is_float] = values[which], codes[which]
-    return StoredColumn(numbers, all_codes, objects(others))
+    found = [float(cell) if _is_exact_number(cell) else cell for cell in distinct.values()]
+    code_of = {key: code for code, key in enumerate(distinct, start=1)}
+    codes = np.zeros(len(cells), dtype=np.int32)
+    codes[~is_float] = np.fromiter(map(code_of.__getitem__, keys), np.int32, len(keys))
+    return column_of_codes(codes, [None, *found], numbers)
+
+
+def _is_exact_number(cell: Any) -> bool:
+    return type(cell) is not bool and is_number(cell) and abs(cell) < _EXACT_INTEGERS
 
 
 def read_table(
@@ -206,16 +203,13 @@ def checked(table: InputTable) -> InputTable:
         names = [f'{f.name} ("{chosen[f.name]}")' if f.name in chosen else f.name for f in missing]
         raise table.lacks(listed(names, len(names)), missing[0].name)
     if not len(table):
-        raise InputError(say("reading.no_rows", place=table.name))
+        raise table.refusal("reading.no_rows")
     for column in table.chosen_units.keys() - table.cells.keys():
-        raise InputError(
-            say(
-                "reading.unit_without_column",
-                option=option("unit"),
-                place=table.name,
-                column=column,
-                suggestion=suggestion(column, table.cells),
-            )
+        raise table.refusal(
+            "reading.unit_without_column",
+            option=option("unit"),
+            column=column,
+            suggestion=suggestion(column, table.cells),
         )
     _check_row_lengths(table.name, table.cells.sheet, table.cells.header, table.cells.rows)
     role_of: dict[str, str] = {}
@@ -223,17 +217,12 @@ def checked(table: InputTable) -> InputTable:
         table.cells.refuse_unsaved(heading)
         other = role_of.setdefault(heading, role)
         if other != role and role not in table.chosen:
-            raise InputError(
-                sentences(
-                    say(
-                        "reading.two_roles",
-                        place=table.name,
-                        heading=heading,
-                        first=other,
-                        second=role,
-                    ),
-                    outside_workbook("reading.or_say_which", remedy=table.naming(other, heading)),
-                )
+            raise table.refusal(
+                "reading.two_roles",
+                outside_workbook("reading.or_say_which", remedy=table.naming(other, heading)),
+                heading=heading,
+                first=other,
+                second=role,
             )
     return table
 

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from ratingdesk_udfs.reading.dates import parse_date
+from ratingdesk_udfs.reading.dates import day_if_date
 from ratingdesk_udfs.reading.flags import is_default_flag
 from ratingdesk_udfs.reading.numbers import number_in_text
-from ratingdesk_udfs.reading.ranges import UnreadableCell
 from ratingdesk_udfs.reading.units import Unit, unit_of_cell, unit_of_heading
 from ratingdesk_udfs.reading.values import is_number, is_wording, name_key
 from ratingdesk_udfs.reading.vocabulary import heading_keys, heading_text, known_keys
@@ -23,12 +22,7 @@ _IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
 
 
 def _day(cell: Any) -> int | None:
-    if cell is None or isinstance(cell, bool) or (is_number(cell) and cell % 1):
-        return None
-    try:
-        return parse_date(cell, day_first=True)
-    except (UnreadableCell, ValueError, OverflowError):
-        return None
+    return None if is_number(cell) and cell % 1 else day_if_date(cell)
 
 
 def period_columns(cells: Sequence[Any]) -> set[int]:

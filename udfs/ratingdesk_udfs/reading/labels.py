@@ -48,9 +48,8 @@ def _restore_leading_zeros(column: Column, names: list[str | None]) -> None:
         if name in spellings and is_number(cell):
             texts = sorted(spellings[name])
             if len(texts) > 1:
-                raise column.refuse(
-                    column.first_holding(number),
-                    UnreadableCell("reading.identifier_unclear", first=texts[0], second=texts[1]),
+                raise column.refuse_value(
+                    number, "reading.identifier_unclear", first=texts[0], second=texts[1]
                 )
             names[number] = texts[0]
 

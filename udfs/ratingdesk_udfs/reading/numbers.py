@@ -10,7 +10,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
-from ratingdesk_udfs.reading.values import is_gap_word, is_number, shown, tidy
+from ratingdesk_udfs.reading.values import is_gap_word, is_number, tidy
 
 _DRESSED = re.compile(
     r"(?P<open>\()? ?(?P<sign>[+-])? ?[$€£¥₩]? ?(?P<late_sign>-)?"
@@ -74,17 +74,7 @@ def parse_number(cell: Any, mark: str | None = None) -> float:
 
 def column_decimal_mark(column: Column) -> str | None:
     """The one decimal mark that the column's texts use, so that `1,234` follows its neighbours."""
-    proofs: dict[str, int] = {}
-    for number, cell in enumerate(column.distinct[0]):
-        if isinstance(cell, str) and (mark := decimal_mark(cell)):
-            proofs.setdefault(mark, number)
-    if len(proofs) > 1:
-        other = shown(column.distinct[0][proofs["."]])
-        raise column.refuse(
-            column.first_holding(proofs[","]),
-            UnreadableCell("reading.mixed_decimal_marks", other=other),
-        )
-    return next(iter(proofs), None)
+    return column.convention(decimal_mark, (".", ","), "reading.mixed_decimal_marks")
 
 
 def read_numbers(column: Column, *, gap_words: bool = False, dash_is_zero: bool = False) -> Floats:

@@ -12,7 +12,7 @@ from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import language, say, sentences, wording
 from ratingdesk_udfs.errors import CellError
-from ratingdesk_udfs.reading.values import COM_ERRORS, error_code, is_blank, shown
+from ratingdesk_udfs.reading.values import COM_ERRORS, error_code, is_blank, is_wording, shown
 
 Grid = list[list[Any]]
 Parsed = TypeVar("Parsed")
@@ -191,6 +191,10 @@ class Column:
             return self
         return replace(self, cells=self.cells[start:stop], first=self.first + start)
 
+    def below_heading(self) -> "Column":
+        """A column of numbers without its first cell, if that is a word."""
+        return self.part(int(is_wording(self.cells[0])), len(self))
+
     def filled_length(self) -> int:
         """The length without the blank cells at the end."""
         length = len(self)
@@ -238,6 +242,23 @@ class Column:
     def first_holding(self, number: int) -> int:
         """The index of the first cell that holds the distinct value of this number."""
         return int(np.argmax(self.distinct[1] == number))
+
+    def refuse_value(self, number: int, key: str, /, **blanks: Any) -> InputError:
+        """The refusal of the first cell that holds the distinct value of this number."""
+        return self.refuse(self.first_holding(number), UnreadableCell(key, **blanks))
+
+    def convention(
+        self, proven: Callable[[str], Parsed | None], ways: tuple[Parsed, Parsed], key: str
+    ) -> Parsed | None:
+        """Which of two ways to write a value the column's texts prove, if any. Both are refused."""
+        proofs: dict[Parsed, int] = {}
+        for number, cell in enumerate(self.distinct[0]):
+            if isinstance(cell, str) and (way := proven(cell)) is not None:
+                proofs.setdefault(way, number)
+        if len(proofs) > 1:
+            other = shown(self.distinct[0][proofs[ways[0]]])
+            raise self.refuse_value(proofs[ways[1]], key, other=other)
+        return next(iter(proofs), None)
 
     def parse_distinct(self, parse: Callable[[Any], Parsed]) -> list[Parsed | None]:
         """Parse each different cell once; a blank gives None."""

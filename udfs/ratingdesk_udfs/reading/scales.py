@@ -229,10 +229,7 @@ def refuse_twin_numbers(column: Column) -> None:
     for number, cell in enumerate(column.distinct[0][:MAX_SYMBOLS]):
         key, text = symbol_key(cell), tidy(as_text(cell))
         if isinstance(key, float) and key % 1 > 0 and seen.setdefault(key, text) != text:
-            raise column.refuse(
-                column.first_holding(number),
-                UnreadableCell("reading.twin_numbers", other=seen[key]),
-            )
+            raise column.refuse_value(number, "reading.twin_numbers", other=seen[key])
 
 
 def _follows_the_agencies(by_symbol: dict[Hashable, int], live: int) -> bool:
@@ -273,10 +270,7 @@ def natural_scale(columns: Sequence[Column], *, letters: bool = False) -> Scale:
             elif grade is not None:
                 numbers.add(grade)
             if numbers and (symbols or letters):
-                raise column.refuse(
-                    column.first_holding(number),
-                    UnreadableCell("reading.numbers_and_symbols"),
-                )
+                raise column.refuse_value(number, "reading.numbers_and_symbols")
         _check_size(column.name, len(numbers))
         refuse_twin_numbers(column)
     if not symbols:

@@ -101,11 +101,11 @@ class InputTable:
         found = self.candidates(wanted)
         if len(found) > 1:
             choices = listed([self._described(heading) for heading in found], 5)
-            raise InputError(
-                sentences(
-                    say("reading.several_columns", place=self.name, headings=choices, role=role),
-                    outside_workbook("reading.or_say_which", remedy=self.naming(role, found[0])),
-                )
+            raise self.refusal(
+                "reading.several_columns",
+                outside_workbook("reading.or_say_which", remedy=self.naming(role, found[0])),
+                headings=choices,
+                role=role,
             )
         if found and role not in self.chosen:
             self._refuse_a_rate(wanted, found[0])
@@ -127,6 +127,11 @@ class InputTable:
                 and not keys.isdisjoint(heading_keys(self.cells.text(heading)))
             ]
         return [heading for heading in found if self.cells.is_filled(heading)]
+
+    def unused(self, headings: Mapping[str, str]) -> list[str]:
+        """The filled columns that are none of these, which are given by role."""
+        used = set(headings.values())
+        return [each for each in self.cells if each not in used and self.cells.is_filled(each)]
 
     def headings_called(self, typed: str) -> list[str]:
         """The columns that the user means by a heading in any case, a letter or a number."""
@@ -168,15 +173,15 @@ class InputTable:
         if is_named and unit_of_heading(heading):
             return column  # naming such a heading with --column confirms that it holds decimals
         named = self.option_prefix + self.likely_roles.get(heading, heading)
-        raise InputError(
-            sentences(
-                say("reading.unit_or_decimals", place=self.name, heading=heading, unit=unit.name),
-                outside_workbook(
-                    "reading.or_state_unit",
-                    as_unit=use_unit(named, unit.name),
-                    as_decimals=use_unit(named, DECIMAL.name),
-                ),
-            )
+        raise self.refusal(
+            "reading.unit_or_decimals",
+            outside_workbook(
+                "reading.or_state_unit",
+                as_unit=use_unit(named, unit.name),
+                as_decimals=use_unit(named, DECIMAL.name),
+            ),
+            heading=heading,
+            unit=unit.name,
         )
 
     def unit(self, heading: str, *, fraction: bool = False) -> Unit | None:
@@ -189,19 +194,14 @@ class InputTable:
             return own
         stated = [unit for unit in units_of_title(self.title) if unit.is_fraction == fraction]
         if len(stated) > 1:
-            raise InputError(
-                sentences(
-                    say(
-                        "reading.several_units",
-                        place=self.name,
-                        units=listed([unit.name for unit in stated]),
-                        heading=heading,
-                    ),
-                    outside_workbook(
-                        "reading.or_say_which",
-                        remedy=use_unit(self.option_prefix + heading, stated[0].name),
-                    ),
-                )
+            raise self.refusal(
+                "reading.several_units",
+                outside_workbook(
+                    "reading.or_say_which",
+                    remedy=use_unit(self.option_prefix + heading, stated[0].name),
+                ),
+                units=listed([unit.name for unit in stated]),
+                heading=heading,
             )
         return stated[0] if stated else None
 
@@ -226,20 +226,23 @@ class InputTable:
         """The remedy that gives a column of this table a role."""
         return use_column(self.option_prefix + role, heading)
 
+    def refusal(self, key: str, second_way: str = "", /, **blanks: object) -> InputError:
+        """The error with the message of this key, which gets the blank `place` too.
+
+        `second_way` follows it, as `outside_workbook` gives it.
+        """
+        message = say(key, place=self.name, **blanks)
+        return InputError(sentences(message, second_way) if second_way else message)
+
     def lacks(self, what: str, role: str = "NAME") -> InputError:
         """The refusal of a table without a column for `what`, which is a noun phrase."""
         header = self.cells.header
         if not header.rows:
-            return InputError(
-                sentences(
-                    say(
-                        "reading.no_column_no_header",
-                        place=self.name,
-                        what=what,
-                        last=column_letters(len(header.headings) - 1),
-                    ),
-                    outside_workbook("reading.or_name_by_letter", remedy=self.naming(role, "A")),
-                )
+            return self.refusal(
+                "reading.no_column_no_header",
+                outside_workbook("reading.or_name_by_letter", remedy=self.naming(role, "A")),
+                what=what,
+                last=column_letters(len(header.headings) - 1),
             )
         found = [
             h[:40] if self.cells.is_filled(h) else say("reading.empty_column", heading=h[:40])
@@ -247,17 +250,12 @@ class InputTable:
         ]
         if len(found) > _LISTED_HEADINGS:
             found[_LISTED_HEADINGS - 5 : -5] = ["..."]
-        return InputError(
-            sentences(
-                say(
-                    "reading.no_column",
-                    place=self.name,
-                    what=what,
-                    row=header.rows[0] + 1,
-                    headings=", ".join(found),
-                ),
-                outside_workbook("reading.or_name_column", remedy=self.naming(role, "HEADING")),
-            )
+        return self.refusal(
+            "reading.no_column",
+            outside_workbook("reading.or_name_column", remedy=self.naming(role, "HEADING")),
+            what=what,
+            row=header.rows[0] + 1,
+            headings=", ".join(found),
         )
 
     def _field(self, role: str, synonyms: Sequence[str] = ()) -> Field:
@@ -285,19 +283,12 @@ class InputTable:
             and unit is not DECIMAL
             and not (wanted.is_fraction or is_listed)
         ):
-            raise InputError(
-                sentences(
-                    say(
-                        "reading.rate_for_count",
-                        place=self.name,
-                        heading=self._described(heading),
-                        unit=unit.name,
-                        role=wanted.name,
-                    ),
-                    outside_workbook(
-                        "reading.or_confirm", remedy=self.naming(wanted.name, heading)
-                    ),
-                )
+            raise self.refusal(
+                "reading.rate_for_count",
+                outside_workbook("reading.or_confirm", remedy=self.naming(wanted.name, heading)),
+                heading=self._described(heading),
+                unit=unit.name,
+                role=wanted.name,
             )
 
 

@@ -101,7 +101,7 @@ def read_cycle(table: InputTable) -> dict[int, float]:
 
 def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
     """Every filled column of `macro` but the year is a series."""
-    series = _unnamed_columns(macro)
+    series = macro.unused(macro.named)
     if not series:
         raise InputError(say("defaults_functions.no_series", name=macro.name))
     years = _distinct_years(macro)
@@ -121,7 +121,7 @@ def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
 
 def read_scenarios(table: InputTable, fit: MacroFit | None) -> tuple[list[Scenario], list[str]]:
     """The scenarios, with Z as given or else forecast from their macro values; and remarks."""
-    named, unused = table.named, _unnamed_columns(table)
+    named, unused = table.named, table.unused(table.named)
     notes: list[str]
     if "z" in named:
         z = _numbers(_filled(table.column(named["z"])), Z)
@@ -193,11 +193,6 @@ def curves_listing(
     return Table((*header, "Conditional PD", "Survival"), rows, notes)
 
 
-def _unnamed_columns(table: InputTable) -> list[str]:
-    taken = table.named.values()
-    return [each for each in table.cells if each not in taken and table.cells.is_filled(each)]
-
-
 def _numbers(column: Column, rule: Number, gap_words: bool = False) -> Floats:
     return NumberColumn(rule, gap_words).read(column, Neighbours({}))[0]
 
@@ -234,7 +229,7 @@ def _forecast_years(table: InputTable) -> Ints:
 
 
 def _forecast(table: InputTable, fit: MacroFit) -> tuple[Floats, list[str]]:
-    given = {name_key(heading): heading for heading in _unnamed_columns(table)}
+    given = {name_key(heading): heading for heading in table.unused(table.named)}
     if missing := [f'"{each}"' for each in fit.series if name_key(each) not in given]:
         headings = listed(missing, len(missing))
         raise InputError(

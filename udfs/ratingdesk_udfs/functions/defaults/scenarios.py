@@ -178,8 +178,7 @@ def _pds_of(matrix: Matrix, grid: Grid) -> Floats:
         if lacking := [str(matrix.grades[at]) for at in np.flatnonzero(np.isnan(pds))]:
             raise InputError(say("defaults_functions.pds_missing", grades=listed(lacking)))
         return pds
-    column = Column.of("pds", grid)
-    column = column.part(int(is_wording(column.cells[0])), len(column))
+    column = Column.of("pds", grid).below_heading()
     pds, is_blank = NumberColumn(PROBABILITY).read(column, Neighbours({}))
     if len(pds) != len(matrix.grades) or is_blank.any():
         given = np.count_nonzero(~is_blank)

@@ -9,8 +9,9 @@ import numpy as np
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.scoring.binning import BinnedRatio
 from ratingdesk_engine.scoring.bins import Bins, BinTable, Pair
-from ratingdesk_udfs.functions.grading.model_format import column_under, stored_name
+from ratingdesk_udfs.functions.grading.model_format import column_under
 from ratingdesk_udfs.reading.ranges import Grid
+from ratingdesk_udfs.reading.vocabulary import heading_text
 
 EVIDENCE_COLUMNS = ("Obligors", "Defaults", "Share", "Default rate", "WoE", "IV")
 INTERCEPT = "Intercept"
@@ -98,9 +99,9 @@ def read_bin_table(sections: dict[str, Grid], name: str, *, has_pairs: bool) -> 
     members: dict[tuple[str, int], list[str]] = {}
     for section, ratio, number, label in sections.get("Groups", [GROUPS_HEADER])[1:]:
         if section == name:
-            members.setdefault((stored_name(ratio), int(number)), []).append(stored_name(label))
+            members.setdefault((heading_text(ratio), int(number)), []).append(heading_text(label))
     all_bins, effects, bands = [], [], {}
-    for ratio, grouped in groupby(rows, lambda row: stored_name(row[0])):
+    for ratio, grouped in groupby(rows, lambda row: heading_text(row[0])):
         own = list(grouped)
         starts = {kind: [row[4] for row in own if row[3] == kind] for kind in (_RANGE, _CODE)}
         groups = tuple(tuple(members[ratio, int(row[1])]) for row in own if row[3] == _GROUP)
@@ -119,8 +120,8 @@ def _read_pairs(rows: Grid) -> tuple[Pair, ...]:
     tops = [at for at, row in enumerate(rows) if row[0] != ""]
     return tuple(
         Pair(
-            stored_name(rows[top][0]),
-            stored_name(rows[top][1]),
+            heading_text(rows[top][0]),
+            heading_text(rows[top][1]),
             np.array([row[2:] for row in rows[top + 1 : end]], dtype=np.float64),
         )
         for top, end in zip(tops, [*tops[1:], len(rows)], strict=False)

@@ -22,7 +22,7 @@ from ratingdesk_udfs.reading.ranges import (
     refusal,
     transposed,
 )
-from ratingdesk_udfs.reading.values import as_text, is_blank, is_wording, name_key, suggestion, tidy
+from ratingdesk_udfs.reading.values import as_text, is_blank, name_key, suggestion, tidy
 
 Options = Mapping[str, Any]
 Codes = str | tuple[float, ...]
@@ -164,9 +164,7 @@ def named_headings(place: str, text: str | None, headings: Collection[str]) -> s
 
 def number_list(name: str, grid: Grid) -> Floats:
     """One row or column of numbers without gaps, below an optional heading."""
-    column = Column.of(name, grid)
-    column = column.part(int(is_wording(column.cells[0])), len(column))
-    return filled_numbers(column)
+    return filled_numbers(Column.of(name, grid).below_heading())
 
 
 def filled_numbers(column: Column) -> Floats:

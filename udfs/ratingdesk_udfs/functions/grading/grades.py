@@ -33,7 +33,6 @@ from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.reading.ranges import Column, Grid
-from ratingdesk_udfs.reading.values import is_wording
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
 
@@ -232,8 +231,7 @@ def grade_shift_pd(
         | 0.02000 |
         | 0.15517 |
     """
-    top = int(is_wording(pds.cells[0]))
-    column = pds.part(top, len(pds))
+    column = pds.below_heading()
     values, blank = NumberColumn(PROBABILITY).read(column, Neighbours({}))
     if sample_rate is not None:
         shift = prior_shift(sample_rate, population_rate)
@@ -244,6 +242,6 @@ def grade_shift_pd(
     cells: list[Any] = shift_pds(values, shift).tolist()
     for index in np.flatnonzero(blank).tolist():
         cells[index] = undefined(say("grading_functions.pd_blank", place=column.place(index)))
-    cells = ["PD"] * top + cells
+    cells = ["PD"] * (len(pds) - len(column)) + cells
     grid: Grid = [cells] if pds.unit == "column" else [[cell] for cell in cells]
     return Table(None, grid)

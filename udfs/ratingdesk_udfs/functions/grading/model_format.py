@@ -98,10 +98,6 @@ def stored_number(cell: Any) -> float:
     return np.nan if isinstance(cell, str) else float(cell)
 
 
-def stored_name(cell: Any) -> str:
-    return tidy(as_text(cell))
-
-
 def _without_margins(grid: Grid) -> tuple[int, Grid]:
     """The number of rows above the table, and the others without blanks or #N/A at their ends."""
     top = next(k for k, row in enumerate(grid) if not all(map(is_blank, row)))

@@ -34,12 +34,12 @@ from ratingdesk_udfs.functions.grading.model_format import (
     StoredModel,
     column_under,
     read_stored,
-    stored_name,
     stored_number,
 )
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.scales import Label, as_label
+from ratingdesk_udfs.reading.vocabulary import heading_text
 
 GRADE_PAIRS, SHADOW = "Grade pairs", "Shadow rating"
 SHIFT = "Log-odds shift"
@@ -122,22 +122,22 @@ def _preparation(sections: Sections) -> Preparation:
     for name, median, flagged, *knots in rows:
         own = [row[1:] for row in sections.get("Levels", [])[1:] if row[0] == name]
         codes = {row[1]: row[0] == CODE for row in own if row[0] != CATEGORY}
-        shares = {stored_name(row[1]): row[2] for row in own if row[0] == CATEGORY}
-        rule = stored_name(name), stored_number(median), flagged == "yes", np.array(knots, float)
+        shares = {heading_text(row[1]): row[2] for row in own if row[0] == CATEGORY}
+        rule = heading_text(name), stored_number(median), flagged == "yes", np.array(knots, float)
         rules.append(RatioRule(*rule, codes, shares if median == BY_SHARES else None))
     return Preparation(cast(Method, _setting(sections, "preparation")), levels, tuple(rules))
 
 
 def _logit(sections: Sections) -> Logit:
     section = sections["Coefficients"]
-    terms = tuple(stored_name(row[0]) for row in section[2:])
+    terms = tuple(heading_text(row[0]) for row in section[2:])
     return Logit(terms, column_under(section, "Estimate"))
 
 
 def _network(sections: Sections) -> Network:
     _, intercept, *rows = sections["Weights"]
     output_weights, biases, *weights = numbers_beside_labels(rows)
-    terms = tuple(stored_name(row[0]) for row in rows[2:])
+    terms = tuple(heading_text(row[0]) for row in rows[2:])
     return Network(terms, np.array(weights).T, biases, output_weights, float(intercept[1]))
 
 

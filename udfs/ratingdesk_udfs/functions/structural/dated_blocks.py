@@ -23,7 +23,7 @@ from ratingdesk_udfs.functions.structural.panels import Panel
 from ratingdesk_udfs.kinds.blocks import CustomBlock
 from ratingdesk_udfs.kinds.columns import NumberColumn
 from ratingdesk_udfs.kinds.rows import read_rows
-from ratingdesk_udfs.reading.dates import parse_date
+from ratingdesk_udfs.reading.dates import day_if_date
 from ratingdesk_udfs.reading.finding import read_table, sheet_of_columns
 from ratingdesk_udfs.reading.headings.market import CURVE_MATURITIES, CURVE_RATES
 from ratingdesk_udfs.reading.numbers import read_numbers
@@ -39,11 +39,9 @@ _DATE, *_OTHERS = FIELDS
 
 
 def _is_date(cell: Any) -> bool:
-    try:
-        parse_date(cell, day_first=True)
-    except UnreadableCell:
-        return isinstance(cell, str) and cell[:1].isdigit() and sum(map(cell.count, "/-.")) >= 2
-    return True
+    """Whether the cell is a date, or so like one that it is a slip and not a heading."""
+    is_like = isinstance(cell, str) and cell[:1].isdigit() and sum(map(cell.count, "/-.")) >= 2
+    return is_like or day_if_date(cell) is not None
 
 
 def _dated_table(name: str, grid: Grid) -> InputTable:

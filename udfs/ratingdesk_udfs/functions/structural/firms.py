@@ -189,8 +189,7 @@ class Firms:
     @property
     def unused(self) -> list[str]:
         """The filled columns that have no role."""
-        others = (heading for heading in self.table.cells if heading not in self.headings.values())
-        return list(filter(self.table.cells.is_filled, others))
+        return self.table.unused(self.headings)
 
     @property
     def notes(self) -> list[str]:
@@ -232,9 +231,7 @@ class Firms:
 
     def name(self, row: int) -> str:
         cell = self.columns["firm"].cells[row] if "firm" in self.columns else None
-        return (
-            "" if is_blank(cell) else tidy(as_text(cell))
-        ) or f"Row {self.table.row_numbers[row]}"
+        return f"Row {self.table.row_numbers[row]}" if is_blank(cell) else tidy(as_text(cell))
 
     def headed(self, heading: str) -> Column | None:
         """The filled column under one of our own headings, such as `CDG` or `Status`."""

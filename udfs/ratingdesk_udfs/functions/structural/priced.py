@@ -14,7 +14,8 @@ from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.kinds.columns import ColumnKind, Neighbours, NumberColumn
 from ratingdesk_udfs.kinds.rows import read_rows
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_udfs.reading.ranges import Column, Grid, UnreadableCell, transposed
+from ratingdesk_udfs.portfolio.grading import means_by_grade
+from ratingdesk_udfs.reading.ranges import Column, Grid, transposed
 from ratingdesk_udfs.reading.scales import Grades, Scale, ScaleChoice, is_rating, scale_for
 from ratingdesk_udfs.reading.symbols import agency_symbol
 from ratingdesk_udfs.reading.values import is_number, is_wording
@@ -98,14 +99,11 @@ class MarketCurve:
     def by_grade(self, scale: Scale) -> Floats:
         """The spread of each live grade, or NaN. Notches folded into one grade give their mean."""
         codes = scale.codes(self.ratings)
-        spreads, blank = NumberColumn(MARKET_SPREAD).read(self.spreads, Neighbours({}))
-        live = (codes >= 0) & (codes < scale.default) & ~blank
-        if not live.any():
+        spreads, _ = NumberColumn(MARKET_SPREAD).read(self.spreads, Neighbours({}))
+        means = means_by_grade(codes, spreads, scale.default)
+        if np.isnan(means).all():
             raise InputError(say("spread_functions.empty_market", table=self.ratings.name))
-        counts = np.bincount(codes[live], minlength=scale.default)
-        return np.bincount(codes[live], spreads[live], scale.default) / np.where(
-            counts, counts, np.nan
-        )
+        return means
 
     def ascending(self, scale: Scale) -> tuple[Ints, Floats]:
         """The codes of the grades that have a spread, and those spreads, which must rise."""
@@ -137,9 +135,7 @@ def read_curve(name: str, grid: Grid) -> MarketCurve:
     cells, index = ratings.distinct
     for number in np.flatnonzero(np.bincount(index) > 1).tolist():
         if cells[number] not in (None, ""):
-            raise ratings.refuse(
-                ratings.first_holding(number), UnreadableCell("spread_functions.rating_twice")
-            )
+            raise ratings.refuse_value(number, "spread_functions.rating_twice")
     return MarketCurve(ratings, spreads)
 
 
