@@ -31,18 +31,9 @@ from ratingdesk_engine.grading.models import (
     Scorer,
     SingleModel,
 )
-from ratingdesk_engine.grading.network import (
-    NetworkFit,
-    NetworkOptions,
-    check_network,
-    fit_network,
-)
+from ratingdesk_engine.grading.network import NetworkFit, NetworkOptions, check_network, fit_network
 from ratingdesk_engine.grading.performance import Performance, measure
-from ratingdesk_engine.grading.preparation import (
-    Method,
-    indicator_name,
-    learn_preparation,
-)
+from ratingdesk_engine.grading.preparation import Method, indicator_name, learn_preparation
 from ratingdesk_engine.grading.sample import (
     DEFAULT_SEED,
     Ratios,

@@ -6,12 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.grading.cutoffs import assign_grades, find_cutoffs
-from ratingdesk_engine.grading.grade_pds import (
-    GradeCounts,
-    count_by_grade,
-    shift_pds,
-    smoothed_pds,
-)
+from ratingdesk_engine.grading.grade_pds import GradeCounts, count_by_grade, shift_pds, smoothed_pds
 from ratingdesk_engine.grading.preparation import as_stored
 
 

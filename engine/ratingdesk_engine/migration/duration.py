@@ -7,11 +7,7 @@ from ratingdesk_engine.jit import kernel
 from ratingdesk_engine.migration.estimate import Estimate, effective_sizes
 from ratingdesk_engine.migration.exponential import exponential, exponential_slope
 from ratingdesk_engine.migration.history import History
-from ratingdesk_engine.migration.matrix import (
-    DEFAULT,
-    drop_withdrawn,
-    with_balancing_diagonal,
-)
+from ratingdesk_engine.migration.matrix import DEFAULT, drop_withdrawn, with_balancing_diagonal
 from ratingdesk_engine.migration.periods import DAYS_PER_YEAR, Periods
 
 

@@ -11,13 +11,7 @@ from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_udfs.reading.dates import (
-    FIRST_YEAR,
-    LAST_YEAR,
-    day_if_date,
-    read_dates,
-    read_years,
-)
+from ratingdesk_udfs.reading.dates import FIRST_YEAR, LAST_YEAR, day_if_date, read_dates, read_years
 from ratingdesk_udfs.reading.flags import is_default_flag, read_default_flags
 from ratingdesk_udfs.reading.labels import BLANK, Labels, read_labels
 from ratingdesk_udfs.reading.numbers import number_in_text, read_numbers
@@ -115,8 +109,7 @@ class DefaultsColumn(ColumnKind):
         if (counts > obligors).any():
             index = int((counts > obligors).argmax())
             raise column.refuse(
-                index,
-                UnreadableCell("cells.more_than_obligors", obligors=obligors[index]),
+                index, UnreadableCell("cells.more_than_obligors", obligors=obligors[index])
             )
         return counts, blank
 

@@ -24,10 +24,7 @@ from ratingdesk_udfs.portfolio.record import (
     Reconciliation,
     Timeline,
 )
-from ratingdesk_udfs.portfolio.roles import (
-    deny_role,
-    sampled_profiles,
-)
+from ratingdesk_udfs.portfolio.roles import deny_role, sampled_profiles
 from ratingdesk_udfs.portfolio.rules import Layout
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.remedies import setting

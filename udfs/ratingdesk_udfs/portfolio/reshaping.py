@@ -8,10 +8,7 @@ import numpy as np
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.column_profile import day_of, is_year
-from ratingdesk_udfs.portfolio.roles import (
-    column_for,
-    role_of,
-)
+from ratingdesk_udfs.portfolio.roles import column_for, role_of
 from ratingdesk_udfs.reading.dropping import is_total
 from ratingdesk_udfs.reading.ranges import Column
 from ratingdesk_udfs.reading.scales import ScaleChoice, is_rating

@@ -12,12 +12,7 @@ from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile, is_missing
 from ratingdesk_udfs.portfolio.grading import CERTAIN_PD, means_by_grade
 from ratingdesk_udfs.portfolio.record import ColumnUse
-from ratingdesk_udfs.portfolio.roles import (
-    RANKINGS,
-    find_headings,
-    lacking,
-    sampled_profiles,
-)
+from ratingdesk_udfs.portfolio.roles import RANKINGS, find_headings, lacking, sampled_profiles
 from ratingdesk_udfs.reading.dates import read_dates
 from ratingdesk_udfs.reading.flags import read_default_flags, value_key
 from ratingdesk_udfs.reading.labels import BLANK, read_labels

@@ -31,18 +31,8 @@ class Limits:
             )
 
 
-WORKBOOK = Limits(
-    MAX_ROWS,
-    MAX_CELLS,
-    500_000_000,
-    "reading.shrink_workbook",
-)
-BULK = Limits(
-    20_000_000,
-    250_000_000,
-    4_000_000_000,
-    "reading.shrink_bulk_file",
-)
+WORKBOOK = Limits(MAX_ROWS, MAX_CELLS, 500_000_000, "reading.shrink_workbook")
+BULK = Limits(20_000_000, 250_000_000, 4_000_000_000, "reading.shrink_bulk_file")
 """The limits of text and Parquet files, which are read piece by piece."""
 
 

@@ -19,10 +19,7 @@ Cells = NDArray[Any]
 """A column of raw cells: float64 if all are numbers, else objects with None for a blank."""
 
 WITH_COMMA, WITH_EXPONENT = 32, 64
-NO_SAVED_VALUE = DeferredError(
-    NA,
-    "reading.no_saved_value",
-)
+NO_SAVED_VALUE = DeferredError(NA, "reading.no_saved_value")
 
 
 def column_letters(index: int) -> str:

@@ -28,11 +28,7 @@ from ratingdesk_udfs.functions.structural.currencies import (
     currency_columns,
     stated_currencies,
 )
-from ratingdesk_udfs.functions.structural.inputs import (
-    DIVIDEND_YIELD,
-    INTEREST,
-    Parameter,
-)
+from ratingdesk_udfs.functions.structural.inputs import DIVIDEND_YIELD, INTEREST, Parameter
 from ratingdesk_udfs.functions.structural.market_data import debt_rule
 from ratingdesk_udfs.functions.structural.mix_ups import check_near, gearing_doubts, unit_doubt
 from ratingdesk_udfs.functions.structural.parameters import KINDS, NUMERIC_TERMS, derive

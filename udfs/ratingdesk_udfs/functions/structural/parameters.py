@@ -12,10 +12,7 @@ from ratingdesk_engine.structural.implied import Instrument, spread
 from ratingdesk_engine.structural.leverage import payout_rate
 from ratingdesk_engine.structural.parameters import Firm, Terms, in_range
 from ratingdesk_engine.structural.pricing import Model
-from ratingdesk_udfs.functions.structural.inputs import (
-    TERM_KINDS,
-    Parameter,
-)
+from ratingdesk_udfs.functions.structural.inputs import TERM_KINDS, Parameter
 from ratingdesk_udfs.kinds.scalars import ScalarKind
 
 FIRM_PARAMETERS = tuple(field.name for field in fields(Firm))

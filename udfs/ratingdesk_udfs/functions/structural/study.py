@@ -354,7 +354,5 @@ def spread_gaps(
         )
     header = ("Firm", "Spread", "Rating", "Implied rating", "Notch gap", REMARKS)
     return Table(
-        header,
-        rows,
-        [say("spread_functions.gaps_basis", model=model.value), *priced.notes],
+        header, rows, [say("spread_functions.gaps_basis", model=model.value), *priced.notes]
     )

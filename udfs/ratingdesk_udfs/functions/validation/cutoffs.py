@@ -17,12 +17,7 @@ from ratingdesk_udfs.arguments import (
     ScaleArgument,
     Score,
 )
-from ratingdesk_udfs.functions.validation.inputs import (
-    FreeColumn,
-    Points,
-    Ranking,
-    read_alone,
-)
+from ratingdesk_udfs.functions.validation.inputs import FreeColumn, Points, Ranking, read_alone
 from ratingdesk_udfs.kinds.columns import NumberColumn, ScoreColumn, Scores
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.reading.ranges import Column
