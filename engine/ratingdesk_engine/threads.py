@@ -20,15 +20,19 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def map_in_threads(
+    work: Callable[[Item], Result], items: Sequence[Item], per_task: int = 1
+) -> list[Result]:
     """`work` of every item, in order.
 
     Cut the work into items without regard to the number of threads, and seed each item by itself:
-    then the result is the same on any number of cores.
+    then the result is the same on any number of cores. A thread takes `per_task` items at a time.
     """
-    threads = min(thread_count(), len(items))
+    tasks = [items[start : start + per_task] for start in range(0, len(items), per_task)]
+    threads = min(thread_count(), len(tasks))
     if threads < 2:
         return [work(item) for item in items]
     caller = copy_context()  # it holds the language and the host, for which messages are worded
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda item: caller.copy().run(work, item), items))
+        done = pool.map(lambda task: caller.copy().run(lambda: list(map(work, task))), tasks)
+        return [result for part in done for result in part]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ratingdesk_engine.errors import InputError, UndefinedError
@@ -146,13 +147,10 @@ def broadcast(
             values[each.name] = numbers[index] if numbers else each.value(*divmod(index, width))
         return evaluate(**values)
 
-    def several(start: int) -> list[Any]:
-        stop = min(start + _CELLS_PER_TASK, height * width)
-        return [attempt(one, index) for index in range(start, stop)]
-
-    starts = range(0, height * width, _CELLS_PER_TASK)
-    parts = map_in_threads(several, starts) if function.heavy else map(several, starts)
-    results = [result for part in parts for result in part]
+    cells, work = range(height * width), partial(attempt, one)
+    results = (
+        map_in_threads(work, cells, _CELLS_PER_TASK) if function.heavy else [*map(work, cells)]
+    )
     if function.columns:
         return stacked(function.columns, results)
     grid = [list(map(plain, results[row * width : (row + 1) * width])) for row in range(height)]

@@ -146,11 +146,8 @@ def _out_of_fold(
 
     def score_fold(number: int) -> dict[str, Floats]:
         apart = fold == number
-        learning, outcomes, judged = (
-            ratios.of_firms(~apart),
-            defaults[~apart],
-            ratios.of_firms(apart),
-        )
+        learning, judged = ratios.of_firms(~apart), ratios.of_firms(apart)
+        outcomes = defaults[~apart]
         rate = np.clip(np.average(outcomes, weights=learning.weights), 1e-9, 1 - 1e-9)
         scores = dict.fromkeys(names, np.full(int(apart.sum()), np.log(rate / (1 - rate))))
         with suppress(RatingDeskError):

@@ -44,8 +44,6 @@ class BoostFit:
     table: BinTable
     importance: Mapping[tuple[str, ...], float]
     """The standard deviation over the training firms of the effect of each ratio and pair."""
-    rounds: tuple[int, int]
-    """Of the ratios, and of the pairs."""
 
 
 def fit_boosted(
@@ -72,7 +70,7 @@ def fit_boosted(
         (each.ordinary if each.groups is None else 0, each.size, signs.get(each.name, 0), 0)
         for each in bins
     ]
-    effects, rounds = bags.boost(cells, np.array(shapes), _LEAST_GAIN)
+    effects = bags.boost(cells, np.array(shapes), _LEAST_GAIN)
     for each, row, values in zip(bins, cells, effects, strict=True):
         is_learnt = np.bincount(row, minlength=each.size) >= FEWEST_GAPS
         is_learnt[each.missing + 1 :] = False
@@ -84,7 +82,7 @@ def fit_boosted(
     unsigned.sort(key=lambda at: -spread[(bins[at].name,)])
     paired = sorted(unsigned[:_PAIRED_RATIOS]) if options.pairs else []
     bands = {bins[at].name: _bands(bins[at], cells[at], effects[at]) for at in paired}
-    pairs, pair_rounds = _boost_pairs(bags, bands, cells[paired], options.pairs)
+    pairs = _boost_pairs(bags, bands, cells[paired], options.pairs)
     spread |= {(pair.first, pair.second): size for pair, size in pairs}
     importance = {term: size for term, size in spread.items() if size >= _NEGLIGIBLE}
     if not importance:
@@ -101,7 +99,7 @@ def fit_boosted(
     )
     importance |= {(bins[at].name,): spread[(bins[at].name,)] for at in used}
     table = replace(table, intercept=bags.intercept(table.score(ratios)))
-    return BoostFit(table, importance, (rounds, pair_rounds))
+    return BoostFit(table, importance)
 
 
 def _even_bins(ratios: Ratios, name: str, most: int) -> Bins:
@@ -135,10 +133,10 @@ def _bands(bins: Bins, cells: Cells, effects: Floats) -> Ints:
 
 def _boost_pairs(
     bags: "_Bags", bands: Mapping[str, Ints], cells: Cells, most: int
-) -> tuple[list[tuple[Pair, float]], int]:
-    """The best pairs, each with the spread of its effect, and the number of rounds."""
+) -> list[tuple[Pair, float]]:
+    """The best pairs, each with the spread of its effect."""
     if len(bands) < 2:
-        return [], 0
+        return []
     names, counts = list(bands), np.array([max(each.max(), 0) + 1 for each in bands.values()])
     of_firms = np.array([each[row] for each, row in zip(bands.values(), cells, strict=True)])
     # The few firms without a band are boosted with the first, and get nothing from it in the end.
@@ -147,17 +145,17 @@ def _boost_pairs(
     ranked = sorted((-gain, a, b) for b, row in enumerate(gains) for a, gain in enumerate(row))
     chosen = [(a, b) for loss, a, b in ranked[:most] if -loss > _LEAST_PAIR_GAIN]
     if not chosen:
-        return [], 0
+        return []
     joint = np.array([banded[a] * counts[b] + banded[b] for a, b in chosen], dtype=np.uint16)
     shapes = np.array([(counts[a], counts[a] * counts[b], 0, counts[b]) for a, b in chosen])
-    grids, rounds = bags.boost(joint, shapes, _LEAST_PAIR_GAIN)
+    grids = bags.boost(joint, shapes, _LEAST_PAIR_GAIN)
     pairs = []
     for (a, b), grid, row in zip(chosen, grids, joint, strict=True):
         bags.centre(grid, row, np.ones(len(grid), dtype=np.bool_))
         pairs.append(
             (Pair(names[a], names[b], grid.reshape(counts[a], -1)), bags.spread(grid[row]))
         )
-    return pairs, rounds
+    return pairs
 
 
 class _Bags:
@@ -177,8 +175,8 @@ class _Bags:
         start = self.mean if squared else self.mean / (1 - self.mean)
         self.states = np.full((_BAGS, len(targets)), start)
 
-    def boost(self, cells: Cells, shapes: Ints, least_gain: float) -> tuple[list[Floats], int]:
-        """The mean tables at the round with the least loss on unseen firms, and that round."""
+    def boost(self, cells: Cells, shapes: Ints, least_gain: float) -> list[Floats]:
+        """The mean tables at the round with the least loss on unseen firms."""
         tables = np.zeros((_BAGS, len(cells), shapes[:, 1].max()))
         rounds = _ROUNDS_BETWEEN_CHECKS
         data = [
@@ -202,10 +200,8 @@ class _Bags:
                 least, best = loss, (tables.copy(), self.states.copy(), done)
             elif done - best[2] >= _PATIENCE * rounds:
                 break
-        tables, self.states, done = best
-        return [
-            row[:size] for row, size in zip(tables.mean(axis=0), shapes[:, 1], strict=True)
-        ], done
+        tables, self.states, _ = best
+        return [row[:size] for row, size in zip(tables.mean(axis=0), shapes[:, 1], strict=True)]
 
     def _unseen_states(self) -> Floats:
         """Each firm's state in the one fit that did not learn from it."""

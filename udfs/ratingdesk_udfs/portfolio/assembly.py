@@ -162,10 +162,10 @@ def assemble(
 
 def _check_years(records: RatingRows, years: Ints) -> None:
     if len(years) > MAX_YEARS:
-        raise records.refusal("portfolio.too_many_years", years=len(years), limit=MAX_YEARS)
+        raise records.table.refusal("portfolio.too_many_years", years=len(years), limit=MAX_YEARS)
     wanted = records.rules.review_year
     if wanted is not None and wanted not in years:
-        raise records.refusal(
+        raise records.table.refusal(
             "portfolio.review_year_empty", year=wanted, setting=setting("review_year")
         )
 
@@ -195,7 +195,7 @@ def _segments(records: RatingRows, held: list[int]) -> tuple[Ints, tuple[str, ..
     held.sort(key=lambda code: _in_order(names[code]))
     if len(held) > MAX_SEGMENTS:
         role = next(role for role in ("segment", "agency", "rating_type") if role in records)
-        raise records.refusal(
+        raise records.table.refusal(
             "portfolio.too_many_segments",
             heading=records.headings[role],
             segments=len(held),
@@ -203,7 +203,7 @@ def _segments(records: RatingRows, held: list[int]) -> tuple[Ints, tuple[str, ..
             remedy=deny_role(records.table, role, records.headings[role]),
         )
     if len(held) > 1 and ALL_SEGMENTS in (names[code] for code in held):
-        raise records.refusal("portfolio.reserved_segment", segment=ALL_SEGMENTS)
+        raise records.table.refusal("portfolio.reserved_segment", segment=ALL_SEGMENTS)
     places = np.full(len(names), UNKNOWN)
     places[held] = np.arange(len(held))
     return places, tuple(names[code] for code in held)

@@ -79,10 +79,8 @@ def from_dated_rows(records: RatingRows) -> Portfolio:
     _account(records, ratings, schedule.periods, first, last, fresh, held[period])
     chosen = fresh & held[period]
     period, first, last = (np.cumsum(held) - 1)[period[chosen]], first[chosen], last[chosen]
-    years, periods = (
-        schedule.years[held],
-        Periods(schedule.periods.starts[held], schedule.periods.ends[held]),
-    )
+    years = schedule.years[held]
+    periods = Periods(schedule.periods.starts[held], schedule.periods.ends[held])
     segment = _segments(records, ratings)
 
     def standing(ratings_held: Ints, period: Ints, days: Ints) -> Cohorts:

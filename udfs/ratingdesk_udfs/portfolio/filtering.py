@@ -43,9 +43,7 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
         passing &= meets
         in_scope &= meets | (roles.get(heading) not in _SCOPE)
     if not passing.any():
-        raise InputError(
-            say("portfolio.filter.nothing_passes", source=table.name, conditions=conditions)
-        )
+        raise table.refusal("portfolio.filter.nothing_passes", conditions=conditions)
     return passing, in_scope
 
 
@@ -81,9 +79,7 @@ def _heading(table: InputTable, typed: str) -> str:
     found += [h for f in FIELDS if name_key(f.name) == name_key(typed) for h in table.candidates(f)]
     if not found:
         advice = suggestion(typed, table.cells)
-        raise InputError(
-            say("portfolio.filter.no_column", source=table.name, heading=typed, advice=advice)
-        )
+        raise table.refusal("portfolio.filter.no_column", heading=typed, advice=advice)
     return found[0]
 
 

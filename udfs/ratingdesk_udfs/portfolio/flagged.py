@@ -74,7 +74,7 @@ def from_flagged_rows(records: RatingRows) -> Portfolio:
         extra = records["obligors"][rows].sum() - records.kept.sum()
         records.enter(say("portfolio.step.further_obligors"), extra, 0)
     if not rows.size:
-        raise records.refusal("portfolio.no_obligors")
+        raise records.table.refusal("portfolio.no_obligors")
     years, period = np.empty(0, np.int64), np.zeros(len(rows), np.int64)
     if "year" in records:
         years, period = np.unique(records["year"][rows].astype(np.int64), return_inverse=True)
@@ -121,14 +121,16 @@ def _open_account(records: RatingRows) -> None:
         total = records["non_defaults"] + flags
         clash = records.values.get("obligors", total) != total
         if (clash := clash & ~np.isnan(total + records.values.get("obligors", 0))).any():
-            raise records.refusal("portfolio.counts_clash", row=records.numbers(clash.argmax()))
+            raise records.table.refusal(
+                "portfolio.counts_clash", row=records.numbers(clash.argmax())
+            )
         records.values.setdefault("obligors", total)
     elif "obligors" in records and "defaults" in records and _are_frequencies(records):
         flags = records.values["defaults"] = flags * records["obligors"]
         records.notes.append(say("portfolio.frequencies"))
     elif "obligors" not in records and np.isnan(flags).any() and np.fmin.reduce(flags) == 1:
         if not (records.listed or records.rules.default_values):
-            raise records.refusal(
+            raise records.table.refusal(
                 "portfolio.blank_flags",
                 heading=records.headings.get("defaults", "default"),
                 setting=setting("default_values"),
@@ -171,12 +173,12 @@ def _one_snapshot_a_year(records: RatingRows) -> Periods | None:
     records.need("date")
     days = np.unique(records["date"][records.kept]).astype(np.int64)
     if np.bincount(calendar_years(days)).max() > _MOST_SNAPSHOTS_A_YEAR:
-        raise records.refusal(
+        raise records.table.refusal(
             "portfolio.flags_on_own_days", remedy=set_to("default_flag", "status")
         )
     starts = yearly_snapshots(days, records.rules.year_end, from_first=True)[1]
     if not starts.size:
-        raise records.refusal("portfolio.no_year_end_snapshot", setting=setting("year_end"))
+        raise records.table.refusal("portfolio.no_year_end_snapshot", setting=setting("year_end"))
     periods = Periods(starts, months_later(starts, 12))
     unused = ~np.isin(records["date"], starts)
     records.leave_out(unused, say("portfolio.step.between_snapshots"), is_listed=False)

@@ -36,7 +36,7 @@ def entered(records: RatingRows, *, needs_dates: bool) -> tuple[Ints, Floats]:
     unknown = ids == BLANK
     undated = np.isnan(days) & ~unknown & needs_dates
     if undated.any() and undated.sum() == (~unknown).sum():
-        raise records.refusal("portfolio.undated_list")
+        raise records.table.refusal("portfolio.undated_list")
     reason = say("portfolio.step.listed_stranger")
     records.enter(reason, 0, -unknown.sum(), is_loss=not records.rules.row_filter)
     records.enter(say("portfolio.step.listed_undated"), 0, -undated.sum(), is_loss=True)

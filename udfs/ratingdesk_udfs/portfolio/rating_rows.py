@@ -8,7 +8,6 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
-from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import unless_refused
 from ratingdesk_udfs.plan.questions import Asked, ask
@@ -121,11 +120,7 @@ class RatingRows:
     def check_not_empty(self) -> None:
         if not self.kept.any():
             reasons = "; ".join(step.reason for step in self.steps if step.rows < 0)
-            raise self.refusal("portfolio.no_usable_row", reasons=reasons)
-
-    def refusal(self, key: str, /, **blanks: object) -> InputError:
-        """The error with the message of this key, which gets the blank `source` too."""
-        return InputError(say(key, source=self.source, **blanks))
+            raise self.table.refusal("portfolio.no_usable_row", reasons=reasons)
 
     def ask(self, key: str, /, *about: str, **blanks: object) -> None:
         """Ask the question that the message of this key words, of what `about` names.

@@ -166,7 +166,7 @@ def settle_daily_repeats(records: RatingRows) -> bool:
         return False
     advice = what_tells_apart(records, rows, groups)
     if advice and records.rules.layout is None:
-        raise records.refusal("portfolio.two_ratings_a_day", rows=conflicts, advice=advice)
+        raise records.table.refusal("portfolio.two_ratings_a_day", rows=conflicts, advice=advice)
     advice = advice or say("portfolio.if_facilities", remedy=set_to("layout", "facilities"))
     records.ask("portfolio.same_day_ratings", rows=conflicts, advice=advice)
     return False

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.portfolio.column_profile import day_of, is_year
 from ratingdesk_udfs.portfolio.roles import column_for, role_of
@@ -28,8 +27,6 @@ Across = dict[str, dict[str, str]]
 class Reshaped:
     columns: dict[str, Column]
     across: Across
-    label_role: str
-    """The role of the labels across the top."""
     copies: int
     """How many long rows each row of the table gives."""
 
@@ -46,13 +43,10 @@ def reshape(table: InputTable, headings: dict[str, str], scale: ScaleChoice) -> 
     if by_time.keys() & {"grade", "defaults"} and not headings.keys() & {"year", "date"}:
         if "defaults" in headings:
             first = next(iter(by_time.get("grade", {}).values()), "")
-            raise InputError(
-                say(
-                    "portfolio.one_flag_many_years",
-                    source=table.name,
-                    heading=headings["defaults"],
-                    remedy=table.naming("grade", first),
-                )
+            raise table.refusal(
+                "portfolio.one_flag_many_years",
+                heading=headings["defaults"],
+                remedy=table.naming("grade", first),
             )
         years_only = all(is_year(label) for each in by_time.values() for label in each)
         return _lengthened(table, headings, by_time, "year" if years_only else "date")
@@ -120,4 +114,4 @@ def _lengthened(
     for role, own in across.items():
         parts = [column_for(table, role, own[at]).cells if at in own else blank for at in labels]
         columns[role] = joined("portfolio.place.column_of_role", parts, role=role)
-    return Reshaped(columns, across, label_role, len(labels))
+    return Reshaped(columns, across, len(labels))

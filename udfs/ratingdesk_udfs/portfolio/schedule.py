@@ -50,10 +50,8 @@ def schedule_of(records: RatingRows, history: History, is_row: Bools) -> Schedul
         last_day = last_rated = int(days[-1])
         years, ends = yearly_snapshots(days, rules.year_end)
         if ends.size and records.listed:  # a list can tell the outcome of the last snapshot
-            years, ends = (
-                np.append(years, years[-1] + 1),
-                np.append(ends, months_later(ends[-1:], 12)),
-            )
+            years = np.append(years, years[-1] + 1)
+            ends = np.append(ends, months_later(ends[-1:], 12))
             last_day = max(last_day, int(ends[-1])) if len(ends) == 2 else last_day
         if rules.history_end is not None:
             last_day = rules.history_end if records.listed else min(rules.history_end, last_day)

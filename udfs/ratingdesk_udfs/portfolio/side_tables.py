@@ -6,7 +6,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed, say
+from ratingdesk_engine.messages import listed
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.columns import Neighbours, NumberColumn
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile, is_missing
@@ -157,13 +157,8 @@ def read_default_list(table: InputTable, ids: tuple[str, ...]) -> DefaultList:
     if "defaults" in headings:
         rows = read_default_flags(table.column(headings["defaults"])) == 1
     if rows.any() and (codes[rows] == BLANK).all():
-        raise InputError(
-            say(
-                "portfolio.list_of_strangers",
-                source=table.name,
-                defaulters=listed(labels.names),
-                rated=listed(ids),
-            )
+        raise table.refusal(
+            "portfolio.list_of_strangers", defaulters=listed(labels.names), rated=listed(ids)
         )
     return DefaultList(codes[rows], days[rows], _uses(table, headings))
 
@@ -220,7 +215,7 @@ class MasterScale:
         pds = pd.Series(self.pds[rows]).groupby([each[rows] for each in own]).agg(["min", "max"])
         if (clash := pds["min"] != pds["max"]).any():
             grade = scale.grades[pds.index.get_level_values(0)[int(np.argmax(clash))]]
-            raise InputError(say("portfolio.several_pds", source=self.table.name, grade=grade))
+            raise self.table.refusal("portfolio.several_pds", grade=grade)
         index = pd.MultiIndex.from_arrays(wanted) if len(wanted) > 1 else grades
         return np.append(pds["min"].to_numpy(), np.nan)[pds.index.get_indexer(pd.Index(index))]
 

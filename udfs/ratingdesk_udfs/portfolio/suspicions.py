@@ -31,7 +31,7 @@ _WEIGHT = re.compile(
 def _refuse_unused(records: RatingRows, role: str, heading: str) -> None:
     """Refuse an unused column that seems to have this role, unless the user has said which has."""
     if not records.is_settled(role):
-        raise records.refusal(
+        raise records.table.refusal(
             f"portfolio.unused_column.{role}",
             heading=heading,
             if_so=records.table.naming(role, heading),
@@ -217,10 +217,7 @@ def check_timeline(
         _check_missing_defaults(records, timeline)
     elif records.listed and rules.after_default is None:
         early = (history.states == history.grades) & (history.days <= timeline.periods.starts[-1])
-        back, could = (
-            len(np.unique(history.obligors[rejoined])),
-            len(np.unique(history.obligors[early])),
-        )
+        back, could = (len(np.unique(history.obligors[each])) for each in (rejoined, early))
         if back >= _ENOUGH and back > 0.5 * could:
             records.ask(
                 "portfolio.rated_after_default",

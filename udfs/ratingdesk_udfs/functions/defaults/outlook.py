@@ -103,7 +103,7 @@ def fit_macro(z_by_year: Mapping[int, float], macro: InputTable) -> MacroFit:
     """Every filled column of `macro` but the year is a series."""
     series = macro.unused(macro.named)
     if not series:
-        raise InputError(say("defaults_functions.no_series", name=macro.name))
+        raise macro.refusal("defaults_functions.no_series")
     years = _distinct_years(macro)
     values = np.column_stack(
         [_numbers(macro.column(each), _SERIES, gap_words=True) for each in series]
@@ -127,7 +127,7 @@ def read_scenarios(table: InputTable, fit: MacroFit | None) -> tuple[list[Scenar
         z = _numbers(_filled(table.column(named["z"])), Z)
         notes = [say("defaults_functions.z_as_given", headings=listed(unused))] if unused else []
     elif fit is None:
-        raise InputError(say("defaults_functions.no_z", name=table.name))
+        raise table.refusal("defaults_functions.no_z")
     else:
         z, notes = _forecast(table, fit)
     years = _forecast_years(table)
@@ -141,18 +141,14 @@ def read_scenarios(table: InputTable, fit: MacroFit | None) -> tuple[list[Scenar
         codes = labels.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(table))))]
         names = [str(name) for name in labels.names]
     if len(names) > _MOST_SCENARIOS or name_key(WEIGHTED) in map(name_key, names):
-        raise InputError(
-            say("defaults_functions.scenario_names", name=table.name, most=_MOST_SCENARIOS)
-        )
+        raise table.refusal("defaults_functions.scenario_names", most=_MOST_SCENARIOS)
     members = {names[code]: np.flatnonzero(codes == code) for code in dict.fromkeys(codes.tolist())}
     scenarios = []
     for (name, rows), weight in zip(members.items(), _weights(table, members), strict=True):
         rows = rows[np.argsort(years[rows])]
         if (years[rows] != years.min() + np.arange(len(rows))).any():
             span = {"years": listed(map(str, years[rows]), 6), "first": years.min()}
-            raise InputError(
-                say("defaults_functions.year_gap", name=table.name, scenario=name, **span)
-            )
+            raise table.refusal("defaults_functions.year_gap", scenario=name, **span)
         scenarios.append(Scenario(name, weight, years[rows], z[rows]))
     return scenarios, notes
 
@@ -214,9 +210,7 @@ def _distinct_years(table: InputTable, rows: Bools | slice = slice(None)) -> Int
     distinct, counts = np.unique(years, return_counts=True)
     if (counts > 1).any():
         year, most = distinct[counts.argmax()], counts.max()
-        raise InputError(
-            say("defaults_functions.year_twice", name=table.name, rows=most, year=year)
-        )
+        raise table.refusal("defaults_functions.year_twice", rows=most, year=year)
     return years
 
 
@@ -232,9 +226,7 @@ def _forecast(table: InputTable, fit: MacroFit) -> tuple[Floats, list[str]]:
     given = {name_key(heading): heading for heading in table.unused(table.named)}
     if missing := [f'"{each}"' for each in fit.series if name_key(each) not in given]:
         headings = listed(missing, len(missing))
-        raise InputError(
-            say("defaults_functions.series_missing", name=table.name, headings=headings)
-        )
+        raise table.refusal("defaults_functions.series_missing", headings=headings)
     columns = [_filled(table.column(given.pop(name_key(each)))) for each in fit.series]
     values = np.column_stack([_numbers(column, _SERIES) for column in columns])
     notes: list[str] = []
@@ -262,16 +254,11 @@ def _weights(table: InputTable, members: Mapping[str, Ints]) -> list[float]:
     for name, rows in members.items():
         given = np.unique(cells[rows][~np.isnan(cells[rows])])
         if len(given) != 1:
-            raise InputError(
-                say(
-                    "defaults_functions.weights_differ",
-                    name=table.name,
-                    scenario=name,
-                    weights=len(given),
-                )
+            raise table.refusal(
+                "defaults_functions.weights_differ", scenario=name, weights=len(given)
             )
         weights.append(float(given[0]))
     total = sum(weights)
     if min(abs(total - 1.0), abs(total / 100.0 - 1.0)) > _WEIGHT_ROUNDING:
-        raise InputError(say("defaults_functions.weights_total", name=table.name, total=total))
+        raise table.refusal("defaults_functions.weights_total", total=total)
     return [weight / total for weight in weights]

@@ -164,9 +164,7 @@ def _read_sample(table: InputTable, options: Mapping[str, Any]) -> Ratios:
     """All columns as ratios, but for those that the options name as weights or identifiers."""
     for heading, index in table.cells.indexes.items():
         if not table.cells.text(heading):
-            raise InputError(
-                say("grading_functions.column_without_heading", name=table.name, column=index + 1)
-            )
+            raise table.refusal("grading_functions.column_without_heading", column=index + 1)
     weights, ids = (
         next(iter(named_headings(f"options, {role}", options.get(role), table.cells)), None)
         for role in ("weights", "id")

@@ -131,10 +131,8 @@ def _unrated(
 def main_reasons(stored: ModelTable, ratios: Ratios, most: int = 3) -> list[str]:
     """For each firm, the ratios that harm its rating the most. The map's two parts count alike."""
     scorers = list(scorers_of(stored).values())
-    added, names = (
-        np.mean([each.contributions(ratios) for each in scorers], axis=0),
-        scorers[0].inputs,
-    )
+    added = np.mean([each.contributions(ratios) for each in scorers], axis=0)
+    names = scorers[0].inputs
     worst = np.argsort(-added, axis=0, kind="stable")[:most]
     harms = np.take_along_axis(added, worst, axis=0) > _WORTH_NAMING
     return [
@@ -165,11 +163,8 @@ def reasons_table(stored: ModelTable, firm: InputTable) -> Table:
     for name, scorer in scorers.items():
         heading = "Contribution" if len(scorers) == 1 else f"{name} contribution"
         added, total = scorer.contributions(ratios)[:, 0], float(scorer.score(ratios)[0]) + shift
-        columns[heading], ends[heading], harm = (
-            added.tolist(),
-            (total - added.sum(), total),
-            harm + added,
-        )
+        columns[heading], ends[heading] = added.tolist(), (total - added.sum(), total)
+        harm += added
     if isinstance(first, BinTable) and (scaling := stored.scaling):
         points = zip(scaling.bin_points(first, shift), positions, strict=True)
         columns["Points"] = [own[at] for own, at in points]

@@ -46,15 +46,11 @@ def check_name(argument: str, name: str) -> None:
 def check_headings(table: InputTable, names: Sequence[str]) -> None:
     """Refuse ratios that are too many, or whose headings a model table could not tell apart."""
     if len(names) > MAX_RATIOS:
-        raise InputError(
-            say(
-                "grading_functions.ratio_limit", name=table.name, ratios=len(names), most=MAX_RATIOS
-            )
-        )
+        raise table.refusal("grading_functions.ratio_limit", ratios=len(names), most=MAX_RATIOS)
     for name in names:
         check_name(table.name, name)
         if (text := table.cells.text(name)) not in ("", name):
-            raise InputError(say("grading_functions.heading_twice", name=table.name, heading=text))
+            raise table.refusal("grading_functions.heading_twice", heading=text)
 
 
 def find_columns(table: InputTable, names: Sequence[str]) -> list[Column]:

@@ -35,10 +35,8 @@ def without_margins(name: str, body: Body) -> Body:
     values = np.nan_to_num(body.values)
     is_named = body.side is not None and not is_rating(body.side[-1], None)
     if is_named and len(values) > 2 and np.allclose(values[-1], values[:-1].sum(axis=0)):
-        body, values = (
-            replace(body, values=body.values[:-1], side=(body.side or [])[:-1]),
-            values[:-1],
-        )
+        body = replace(body, values=body.values[:-1], side=(body.side or [])[:-1])
+        values = values[:-1]
     if name_key(OBLIGORS) in keys:
         at = keys.index(name_key(OBLIGORS))
         return body.without_column(at, values[:, at])

@@ -177,19 +177,10 @@ def asset_fit(
             _join(cells, firms, known.get(firm_key(firm)), extras, fit)
         rows.append([firm, *(cells.get(heading) for heading in (*_FIT_COLUMNS, *extras, REMARKS))])
     measure = "risk_neutral" if market is None else "real_world"
-    notes = [
-        sentences(
-            say(
-                "spread_functions.fit_by_likelihood"
-                if data.options.method == "mle"
-                else "spread_functions.fit_by_iteration",
-                date=iso_date(end),
-                count=data.options.window,
-            ),
-            say(f"spread_functions.measure.{measure}", count=data.options.horizon),
-        ),
-        *data.debt_note,
-    ]
+    by = "likelihood" if data.options.method == "mle" else "iteration"
+    basis = say(f"spread_functions.fit_by_{by}", date=iso_date(end), count=data.options.window)
+    meaning = say(f"spread_functions.measure.{measure}", count=data.options.horizon)
+    notes = [sentences(basis, meaning), *data.debt_note]
     if firms is not None and firms.parameters.keys() & _BEHIND_THE_DISTANCE:
         notes.append(say("spread_functions.distance_from_estimates"))
     return Table(("Firm", *_FIT_COLUMNS, *extras, REMARKS), rows, notes)

@@ -42,10 +42,8 @@ def stated_currencies(
     table: InputTable, heading: str, cells: Iterable[Any], firm: str = ""
 ) -> list[Currency]:
     """The header counts first, then the rows' `cells` in columns of currencies, then the title."""
-    place, header = (
-        say("spread_functions.place_of_column", table=table.name, heading=heading),
-        table.cells.header,
-    )
+    place = say("spread_functions.place_of_column", table=table.name, heading=heading)
+    header = table.cells.header
     column = table.cells.sheet.columns[table.cells.indexes[heading]]
     above = column.take(slice(header.rows.start, header.rows.stop))
     # A ticker may be NOK or PHP.

@@ -130,7 +130,7 @@ def riskless_curve(table: InputTable, unit: Unit = DECIMAL) -> RisklessCurve:
     maturities, rates = read_maturities(by_maturity), read_numbers(column, gap_words=True)
     rows = np.flatnonzero(~np.isnan(maturities + rates))
     if not len(rows):
-        raise InputError(say("spread_functions.empty_curve", table=table.name))
+        raise table.refusal("spread_functions.empty_curve")
     rows = rows[np.argsort(maturities[rows], kind="stable")]
     for row in rows[1:][np.diff(maturities[rows]) == 0].tolist():
         raise by_maturity.refuse(row, UnreadableCell("spread_functions.maturity_twice"))

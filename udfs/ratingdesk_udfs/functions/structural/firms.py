@@ -192,15 +192,12 @@ class Firms:
         """How the amounts were put together."""
         notes: list[str] = []
         if len(set(self._scales.values())) > 1:
-            units = {self.headings[role]: unit for role, unit in self._stated_units.items() if unit}
-            stated = listed(
-                [
-                    say("spread_functions.heading_in_unit", heading=heading, unit=unit.name)
-                    for heading, unit in units.items()
-                ],
-                5,
+            stated = (
+                say("spread_functions.heading_in_unit", heading=self.headings[role], unit=unit.name)
+                for role, unit in self._stated_units.items()
+                if unit
             )
-            notes.append(say("spread_functions.amounts_converted", units=stated))
+            notes.append(say("spread_functions.amounts_converted", units=listed(stated, 5)))
         if self._is_half_stated:
             notes.append(say("spread_functions.amounts_share_unit"))
         has_parts = {"short_debt", "long_debt"} <= self.columns.keys()

@@ -95,7 +95,7 @@ def read_panels(table: InputTable, quantity: str, owner: str = "", unit: Unit = 
     dates = read_dates(table.dates(date_heading))
     headings = [h for h in others if h != date_heading and table.cells.is_filled(h)]
     if np.isnan(dates).all() or not headings:
-        raise InputError(say("spread_functions.no_dated_values", table=table.name))
+        raise table.refusal("spread_functions.no_dated_values")
     gone = {"no_date": np.isnan(dates)}
     rows: Mapping[str, Ints] = {}
     if naming:
@@ -198,15 +198,12 @@ def _amount_unit(
     is_needed = quantity == "prices" or (quantity == "equity" and "equity" not in held)
     if unit and name == "prices" and is_needed and held - {"prices", "volumes"}:
         column = table.option_prefix + heading
-        raise InputError(
-            say(
-                "spread_functions.title_unit_on_prices",
-                table=table.name,
-                unit=unit.name,
-                heading=heading,
-                if_not=use_unit(column, "ones"),
-                if_so=use_unit(column, unit.name),
-            )
+        raise table.refusal(
+            "spread_functions.title_unit_on_prices",
+            unit=unit.name,
+            heading=heading,
+            if_not=use_unit(column, "ones"),
+            if_so=use_unit(column, unit.name),
         )
     return unit
 
@@ -310,14 +307,11 @@ def _single_column(
         return heading
     is_figure = _quantity_of(table, heading) or any(each.is_headed(heading) for each in _FIGURES)
     if is_figure and not _is_own(table, heading, quantity):
-        raise InputError(
-            say(
-                "spread_functions.another_figure",
-                table=table.name,
-                quantity=quantity,
-                heading=heading,
-                remedy=use_column(f"{table.option_prefix}value", heading),
-            )
+        raise table.refusal(
+            "spread_functions.another_figure",
+            quantity=quantity,
+            heading=heading,
+            remedy=use_column(f"{table.option_prefix}value", heading),
         )
     return heading
 
@@ -355,17 +349,12 @@ def _by_heading(
         for heading, kind in kinds.items():
             if kind and kind != "other_prices" and is_by_quantity:
                 if kind in found:
-                    raise InputError(
-                        sentences(
-                            say(
-                                "spread_functions.two_value_columns",
-                                table=table.name,
-                                first=found[kind][owner],
-                                second=heading,
-                                quantity=kind,
-                            ),
-                            _how_to_choose(table, heading),
-                        )
+                    raise table.refusal(
+                        "spread_functions.two_value_columns",
+                        _how_to_choose(table, heading),
+                        first=found[kind][owner],
+                        second=heading,
+                        quantity=kind,
                     )
                 found[kind] = {owner: heading}
         if _with_prices(found).keys() & (TRADING if quantity in TRADING else BALANCES):

@@ -91,12 +91,8 @@ class Track:
 
 
 def _unpriced(firm: str, date: int, reason: str) -> list[Any]:
-    return [
-        firm,
-        iso_date(date),
-        *[None] * 7,
-        say("spread_functions.month_not_priced", reason=reason),
-    ]
+    remark = say("spread_functions.month_not_priced", reason=reason)
+    return [firm, iso_date(date), *[None] * 7, remark]
 
 
 def check_size(firms: int, months: int) -> None:

@@ -124,12 +124,10 @@ class Panel:
                         firm=history.firm,
                     )
                 )
+        if len(panels) == 1:
+            return panels[0]
         names = frozenset(panel.name for panel in panels)
-        return (
-            panels[0]
-            if len(panels) == 1
-            else cls(say("spread_functions.place_of_folder"), histories, names)
-        )
+        return cls(say("spread_functions.place_of_folder"), histories, names)
 
     @property
     def places(self) -> frozenset[str]:

@@ -53,13 +53,10 @@ def _common(
     """The parameters that hold for all firms, in place of any column."""
     for name, heading in (("leverage", "Leverage"), ("asset_vol", "Asset vol")):
         if name not in (*firms.parameters, *firms.derivable):
-            raise InputError(
-                say(
-                    "spread_functions.no_parameter_column",
-                    table=firms.table.name,
-                    heading=heading,
-                    headings=listed(list(firms.table.cells), 15),
-                )
+            raise firms.table.refusal(
+                "spread_functions.no_parameter_column",
+                heading=heading,
+                headings=listed(list(firms.table.cells), 15),
             )
     if has_curve and rate is not None:
         raise InputError(say("spread_functions.two_riskless_rates"))
@@ -158,11 +155,6 @@ def spread_table(
         copies = (copied(column, row) for column in kept.values())
         return [*copies, *spreads, status, *(parameters[name] for name in derived)]
 
-    tasks = [
-        firms.rows[start : start + _FIRMS_PER_TASK]
-        for start in range(0, len(firms.rows), _FIRMS_PER_TASK)
-    ]
-    parts = map_in_threads(lambda task: [priced(row) for row in task], tasks)
     notes: list[str] = []
     if common:
         notes.append(say("spread_functions.common_parameters", parameters=_listed(common)))
@@ -175,7 +167,7 @@ def spread_table(
     notes += firms.notes if derived else []
     added = (name.replace("_", " ").capitalize() for name in derived)
     header = [*kept, *(model.value for model in models), STATUS, *added]
-    return Table(header, [row for part in parts for row in part], notes)
+    return Table(header, map_in_threads(priced, firms.rows, _FIRMS_PER_TASK), notes)
 
 
 def _listed(parameters: dict[str, float]) -> str:

@@ -68,7 +68,7 @@ def read_priced(firms: Firms, needed: dict[str, tuple[Number, Column]]) -> Price
     """The model spreads of the priced firms, with the `needed` columns read by their rules."""
     models = {model: column for model in Model if (column := firms.headed(model.value)) is not None}
     if not models:
-        raise InputError(say("spread_functions.no_model_spreads", table=firms.table.name))
+        raise firms.table.refusal("spread_functions.no_model_spreads")
     rows, notes = priced_rows(firms)
     wanted = {model.value: (MODEL_SPREAD, column) for model, column in models.items()} | needed
     columns: dict[str, tuple[ColumnKind, Column]] = {

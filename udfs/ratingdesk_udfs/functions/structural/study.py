@@ -326,32 +326,15 @@ def spread_gaps(
     codes, curve = market.ascending(ratings.scale)
     values, labels = priced.spreads[model], ratings.scale.labels
     positions = notch_positions(ratings.scale, scale)
-    rows = []
+    rows, unrated = [], undefined(say("spread_functions.no_live_rating"))
     implied = codes[study.implied_grades(values, curve)]
     for row, spread, actual, code in zip(priced.rows, values, ratings.codes, implied, strict=True):
         rated = 0 <= actual < len(positions)
-        gap = (
-            positions[code] - positions[actual]
-            if rated
-            else undefined(say("spread_functions.no_live_rating"))
-        )
-        beyond = (
-            say("spread_functions.below_curve")
-            if spread < curve[0]
-            else say("spread_functions.above_curve")
-            if spread > curve[-1]
-            else ""
-        )
-        rows.append(
-            [
-                spreads.name(row),
-                spread,
-                labels[actual] if actual >= 0 else "",
-                labels[code],
-                gap,
-                beyond,
-            ]
-        )
+        gap = positions[code] - positions[actual] if rated else unrated
+        side = "below" if spread < curve[0] else "above" if spread > curve[-1] else ""
+        beyond = side and say(f"spread_functions.{side}_curve")
+        rating = labels[actual] if actual >= 0 else ""
+        rows.append([spreads.name(row), spread, rating, labels[code], gap, beyond])
     header = ("Firm", "Spread", "Rating", "Implied rating", "Notch gap", REMARKS)
     return Table(
         header, rows, [say("spread_functions.gaps_basis", model=model.value), *priced.notes]

@@ -141,10 +141,8 @@ def psi_samples(
     counts = count_in_bands(before.values, after.values, bins)
     bands = zip(map(before.label, counts.lowest), map(before.label, counts.highest), strict=True)
     labels = [low if low == high else f"{_short(low)} to {_short(high)}" for low, high in bands]
-    in_base, in_current = (
-        np.append(counts.base, base.missing),
-        np.append(counts.current, current.missing),
-    )
+    in_base = np.append(counts.base, base.missing)
+    in_current = np.append(counts.current, current.missing)
     if blanks == "bin":
         return _contributions([*labels, "Missing"], in_base, in_current, floor)
     note = say("validation_functions.blanks_left_out", base=base_blanks, current=current_blanks)
