@@ -68,7 +68,10 @@ def cumulative_bounds(pools: Pools, confidence: float, cycle: bool = False) -> C
 
 
 def _variance_by_year(pools: Pools, marginal: Floats, weights: Floats, tail: float) -> Floats:
-    """Widened from the normal to Student's quantile, as it rests on few years."""
+    """The variance of the cumulative rates, with each calendar year as one observation.
+
+    Widened from the normal to Student's quantile, as it rests on few years.
+    """
     terms = (pools.defaults - marginal * pools.at_risk) * weights
     periods = len(terms)
     by_year = np.zeros_like(terms)

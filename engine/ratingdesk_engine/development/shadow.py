@@ -18,7 +18,10 @@ _FEWEST_FIRMS = 30
 
 @dataclass(frozen=True)
 class ShadowModel:
-    """The table's score estimates a firm's notch, from 1, the best. Its grade is the nearest one."""
+    """A boosted table that gives agency grades.
+
+    The table's score estimates a firm's notch, from 1, the best. Its grade is the nearest one.
+    """
 
     scorer: BinTable
     notches: int

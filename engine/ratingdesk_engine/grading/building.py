@@ -262,6 +262,9 @@ def _network(
 
 
 def _natural_order(term: str) -> tuple[bool, str, str]:
-    """Ratios before indicators, and X2 before X10."""
+    """The key by which terms are sorted.
+
+    Ratios before indicators, and X2 before X10.
+    """
     padded = re.sub(r"\d+", lambda digits: digits[0].zfill(20), term.casefold())
     return term.endswith(indicator_name("")), padded, term

@@ -41,7 +41,10 @@ def duration(history: History, periods: Periods, horizon: float, keep_withdrawn:
 
 
 def _variances(generator: Floats, moves: Floats) -> Floats:
-    """The delta method: the intensities are independent, and q_ij has variance q_ij² / N_ij."""
+    """The variance of each rate of the matrix.
+
+    The delta method: the intensities are independent, and q_ij has variance q_ij² / N_ij.
+    """
     variances = np.zeros_like(generator)
     for origin, target in np.argwhere(moves > 0.0):
         error = generator[origin, target] / np.sqrt(moves[origin, target])

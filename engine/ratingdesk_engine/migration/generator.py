@@ -105,7 +105,10 @@ def _adjust_weighted(logarithm: Floats) -> Floats:
 
 
 def _closest(chain: Floats, guess: Floats) -> Floats:
-    """A descent from `guess` that keeps Q valid at every step, so stopping early is safe."""
+    """The valid generator whose exponential is nearest the matrix, by least squares.
+
+    A descent from `guess` that keeps Q valid at every step, so stopping early is safe.
+    """
     from scipy.optimize import minimize
 
     # Only states that the matrix can reach from a grade, in any number of steps, get an intensity.

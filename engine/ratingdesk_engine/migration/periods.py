@@ -114,7 +114,10 @@ def _schedule(start: int, end: int, horizon: float, yearly: bool) -> tuple[Ints,
 
 
 def months_later(days: Ints, months: int | Ints, keep_month_end: bool = True) -> Ints:
-    """The same day so many months on. One that a month lacks gives its last, as does a month's last."""
+    """The same day so many months on, or the last of a month that lacks it.
+
+    With `keep_month_end`, a month's last day always gives a month's last day.
+    """
     month = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
     last = _first_of(month + months + 1) - 1
     same = np.minimum(_first_of(month + months) + days - _first_of(month), last)

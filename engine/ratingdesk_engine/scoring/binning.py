@@ -129,7 +129,10 @@ def _tally(positions: Ints, defaults: Floats, sizes: Floats | None, count: int) 
 
 
 def _evidence(goods: Floats, bads: Floats, all_goods: float, all_bads: float) -> Floats:
-    """A bin without goods or bads gains average firms, as many as hold ½ of the rarer outcome."""
+    """The weight of evidence of each bin: ln(share of goods / share of bads).
+
+    A bin without goods or bads gains average firms, as many as hold ½ of the rarer outcome.
+    """
     added = ((goods <= 0) | (bads <= 0)) * 0.5 / min(all_goods, all_bads)
     return np.log((goods / all_goods + added) / (bads / all_bads + added))
 
@@ -207,7 +210,10 @@ def _optimal_ends(counts: Floats, totals: Floats, options: BinOptions) -> Ints:
 
 
 def _without_pure_bins(running: Floats, ends: Ints) -> Ints:
-    """A first bin without goods or without bads joins the next one, or the last the one before."""
+    """The ends of the first bins, so that each holds both outcomes.
+
+    A first bin without goods or without bads joins the next one, or the last the one before.
+    """
     while len(ends) > 2 and (is_pure := np.diff(running[:, ends]).min(axis=0) < 1e-9).any():
         is_pure[-2] |= is_pure[-1]
         ends = np.delete(ends, 1 + np.flatnonzero(is_pure[:-1]))

@@ -35,7 +35,10 @@ _INDEX_LIFE = 4  # days: an index older than a long weekend would not match the 
 
 @dataclass(frozen=True)
 class FitOptions:
-    """The defaults are those of Chung (2010), chapter IV.2, but for `debt_changes`."""
+    """The choices that shape a fit of a firm's assets.
+
+    The defaults are those of Chung (2010), chapter IV.2, but for `debt_changes`.
+    """
 
     method: Literal["vassalou-xing", "mle"] = "vassalou-xing"
     window: float = 1.0
@@ -174,7 +177,10 @@ class _AssetPath:
         self.steps = days.steps[days.counted]
 
     def log_assets(self, vol: float) -> Floats:
-        """In units of each day's discounted debt."""
+        """The logarithm of each day's asset value at this volatility.
+
+        In units of each day's discounted debt.
+        """
         return implied_log_assets(self.equity, vol * self.root_horizon)
 
     def returns(self, log_assets: Floats) -> Floats:
@@ -198,7 +204,10 @@ class _AssetPath:
         raise _no_volatility()
 
     def most_likely_vol(self) -> float:
-        """The likelihood of the equity values is that of the assets over ∂E/∂ln A = A·Φ(d₁)."""
+        """The asset volatility by maximum likelihood.
+
+        The likelihood of the equity values is that of the assets over ∂E/∂ln A = A·Φ(d₁).
+        """
         from scipy.optimize import minimize_scalar
 
         def deviance(log_vol: float) -> float:

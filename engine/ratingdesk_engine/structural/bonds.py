@@ -29,7 +29,10 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Valuation:
-    """Prices include accrued interest; yields are compounded as the terms say."""
+    """A bond's price, its yields and its PD.
+
+    Prices include accrued interest; yields are compounded as the terms say.
+    """
 
     price: float
     bond_yield: float
@@ -44,7 +47,10 @@ class Valuation:
 
 @functools.lru_cache(maxsize=32)  # the firms and models of a table mostly share one bond
 def schedule(maturity: float, terms: Terms) -> Schedule:
-    """Coupon dates count back from maturity, so the next coupon is whole even if it is due soon."""
+    """The dates, payments and losses of a bond with these terms.
+
+    Coupon dates count back from maturity, so the next coupon is whole even if it is due soon.
+    """
     check_ranges(maturity=maturity)
     count = math.ceil(maturity * terms.frequency - 1e-9) if terms.coupon > 0 else 1
     dates = maturity - np.arange(count - 1, -1, -1) / terms.frequency

@@ -96,7 +96,9 @@ def _given_d2(d2: float, equity: float, equity_vol: float) -> tuple[float, float
 
 @kernel
 def _solve_both(equity: float, equity_vol: float) -> tuple[float, float, float]:
-    """The two equations reduce to one in d₂. Newton's method solves it inside a shrinking bracket.
+    """The assets and their volatility, in units of discounted debt, and the misfit left.
+
+    The two equations reduce to one in d₂. Newton's method solves it inside a shrinking bracket.
 
     Riskless debt gives the most assets and the least volatility, and so the highest d₂.
     """

@@ -160,7 +160,10 @@ def checked_discounts(process: Process, dates: Floats) -> Floats:
 def _converged_value(
     process: Process, bond: Schedule, discounts: Floats, terms: Terms
 ) -> Valuation:
-    """Refine until the spread has settled too: a short or nearly worthless bond magnifies errors."""
+    """The value of the bond under a first-passage model.
+
+    Refine until the spread has settled too: a short or nearly worthless bond magnifies errors.
+    """
     settled = settled_pds(process, bond.dates, terms.slack)
     while True:
         coarse, fine = (value_bond(bond, discounts, pds, terms) for pds in next(settled))

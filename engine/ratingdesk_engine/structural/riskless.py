@@ -15,6 +15,9 @@ class RisklessCurve:
     rates: Floats
 
     def rate(self, maturity: float) -> float:
-        """The forward rate is flat between two maturities, and the zero rate flat beyond the ends."""
+        """The zero rate for this maturity.
+
+        The forward rate is flat between two maturities, and the zero rate flat beyond the ends.
+        """
         within = min(max(maturity, self.maturities[0]), self.maturities[-1])
         return float(np.interp(within, self.maturities, self.rates * self.maturities) / within)

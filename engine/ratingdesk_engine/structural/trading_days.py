@@ -122,7 +122,10 @@ def _gaps(dates: Ints) -> tuple[Floats, float, Bools]:
 
 
 def _trading_time(dates: Ints) -> Floats:
-    """Steps that add up to the calendar span. Only a gap of a week or more has variance of its own."""
+    """The trading time, in years, from each date to the next.
+
+    Steps that add up to the calendar span. Only a gap of a week or more has variance of its own.
+    """
     weekdays, usual, is_long = _gaps(dates)
     steps = np.where(is_long, weekdays, usual)
     return steps * ((dates[-1] - dates[0]) / DAYS_A_YEAR / steps.sum())

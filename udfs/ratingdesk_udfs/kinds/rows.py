@@ -98,7 +98,10 @@ def _without_blank_top(columns: Columns) -> Columns:
 
 
 def _uneven_headings(columns: Columns, votes: dict[str, bool | None]) -> dict[str, int]:
-    """Ranges of different length fit only if a heading, or blanks at the end, explain it."""
+    """For ranges of different length, how many cells at the top of each are a heading.
+
+    Ranges of different length fit only if a heading, or blanks at the end, explain it.
+    """
     for measure in (len, Column.filled_length):
         lengths = {name: measure(column) for name, (_, column) in columns.items()}
         for size in (min(lengths.values()), min(lengths.values()) - 1):

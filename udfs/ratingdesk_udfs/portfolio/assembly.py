@@ -96,7 +96,10 @@ def _with_master_pds(records: RatingRows, cohorts: Cohorts, years: Ints) -> Floa
 
 
 def _from_safest(challenger: Floats, cohorts: Cohorts, records: RatingRows) -> Floats:
-    """A challenger may count either way, and two models of one risk agree more than they differ."""
+    """The challenger's scores, turned so that a higher one means more risk.
+
+    A challenger may count either way, and two models of one risk agree more than they differ.
+    """
     risk = next(each for each in (cohorts.grade, cohorts.pd, cohorts.score) if each is not None)
     known = ~np.isnan(challenger + risk)
     agreement = challenger[known] @ (risk[known] - risk[known].mean()) if known.any() else 0.0

@@ -64,7 +64,10 @@ def read_portfolio(
 
 
 def _date_by_ratings(records: RatingRows) -> None:
-    """Beside the days of the ratings, a year may only repeat theirs, or be the year that they open."""
+    """Give the rows dates, where the days of their ratings show what their years mean.
+
+    Beside the days of the ratings, a year may only repeat theirs, or be the year that they open.
+    """
     rated, years = records["rating_date"], records["year"]
     known = ~np.isnan(rated + years)
     lags = years[known] - calendar_years(rated[known].astype(np.int64))
@@ -76,7 +79,10 @@ def _date_by_ratings(records: RatingRows) -> None:
 
 
 def _take_new_grades(records: RatingRows) -> bool:
-    """A log of rating actions gives the old grade too. It is a history of the new ones."""
+    """Make the new grades the rows' grades if the table is a log. Returns whether it is.
+
+    A log of rating actions gives the old grade too. It is a history of the new ones.
+    """
     if "date" not in records or records.rules.layout is Layout.PAIRS or records.graded is None:
         return False
     dates = len(records) - repeats(records["date"])
@@ -122,8 +128,11 @@ def _take_flags_as_status(records: RatingRows) -> None:
 
 
 def _years_start_with_their_grades(records: RatingRows) -> bool:
-    """With only years, the defaults tell which day a row is of: a defaulter's last row is in the
-    year of its default if rows open their years, and in the year before if they close them."""
+    """Whether each row's grade is that of its year's start.
+
+    With only years, the defaults tell which day a row is of: a defaulter's last row is in the year
+    of its default if rows open their years, and in the year before if they close them.
+    """
     if (
         not records.listed
         or records.reshaped

@@ -28,7 +28,10 @@ _DEFAULT_WORDS = ("default", "dflt", "npl", "bankrupt", "부도", "부실", "aus
 
 
 def read_optional_dates(column: Column) -> Floats:
-    """Dates that most rows lack. Systems write that as 0, `n/a` or the last day of 9999."""
+    """The days in a column of dates that most rows lack, with NaN for none.
+
+    Systems write a missing date as 0, `n/a` or the last day of 9999.
+    """
     cells, codes = column.distinct
     never = np.array([is_missing(c) or not as_text(c).strip("0") for c in cells])
     if never.any():

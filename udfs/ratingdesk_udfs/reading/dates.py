@@ -56,7 +56,10 @@ def as_date(days: int) -> date:
 
 
 def date_of_serial(serial: float, from_1904: bool) -> date | float:
-    """A cell that is formatted as a date. A year or a PD in it stays the number that a formula sees."""
+    """The date in a cell that is formatted as one.
+
+    A year or a PD in it stays the number that a formula sees.
+    """
     if not LAST_YEAR < serial < LAST_SERIAL:
         return serial
     return as_date(int(serial) - SERIAL_OF_EPOCH + (DAYS_1900_TO_1904 if from_1904 else 0))
@@ -167,7 +170,11 @@ def _day_comes_first(column: Column) -> bool | None:
 
 
 def _refuse_half_converted(column: Column, days: list[int | None]) -> None:
-    """Opened with the wrong locale, a file's dates up to the 12th swap day and month; the rest stay text."""
+    """Refuse a column in which a spreadsheet has swapped day and month in some dates.
+
+    Opened with the wrong locale, a file's dates up to the 12th swap day and month; the rest stay
+    text.
+    """
     converted, texts = [], []
     for number, (cell, day) in enumerate(zip(column.distinct[0], days, strict=True)):
         if day is not None and not isinstance(cell, str):
@@ -179,7 +186,10 @@ def _refuse_half_converted(column: Column, days: list[int | None]) -> None:
 
 
 def _refuse_days_from_1960(column: Column) -> None:
-    """Day numbers whose latest is half a century old are not a spreadsheet's, but SAS's or Stata's."""
+    """Refuse day numbers that seem to count from 1960.
+
+    Day numbers whose latest is half a century old are not a spreadsheet's, but SAS's or Stata's.
+    """
     numbers = column.plain_numbers
     if numbers is None:
         filled = (cell for cell in column.distinct[0] if not is_blank(cell))
@@ -233,7 +243,10 @@ def read_years(column: Column) -> Floats:
 
 
 def _without_codes(column: Column, years: Floats) -> Floats:
-    """Among calendar years, 0 or 9999 is a code, as for a total. The latter would be a day of 1927."""
+    """The years, unless one of them is a code, which is refused.
+
+    Among calendar years, 0 or 9999 is a code, as for a total. The latter would be a day of 1927.
+    """
     if np.fmax.reduce(years, initial=0.0) < _LATEST_CODED_YEAR + 1:
         return years
     for row in np.flatnonzero(years <= _LATEST_CODED_YEAR).tolist():

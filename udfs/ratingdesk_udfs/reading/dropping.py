@@ -58,7 +58,10 @@ def rows_of_data(
 
 
 def _rows_like_data_above(sheet: Sheet, header: Header) -> Ints:
-    """Titles need no record, but a row above the header with numbers across the table does."""
+    """The rows above the header that look like data.
+
+    Titles need no record, but a row above the header with numbers across the table does.
+    """
     if not header.rows:
         return np.arange(0)
     rows = np.arange(header.rows.start)
@@ -92,7 +95,10 @@ def _says_total(cell: Any) -> bool:
 
 
 def _totals(sheet: Sheet, rows: Ints, nameless: Collection[int]) -> Bools:
-    """A firm may be called Total, so among names the word alone does not make a totals row."""
+    """Which of the rows hold totals, subtotals or means.
+
+    A firm may be called Total, so among names the word alone does not make a totals row.
+    """
     totals = np.zeros(rows.size, dtype=np.bool_)
     for index, column in enumerate(sheet.columns):
         if len(column.others) == 1:

@@ -228,7 +228,10 @@ def checked(table: InputTable) -> InputTable:
 
 
 def _check_row_lengths(place: str, sheet: Sheet, header: Header, rows: Ints) -> None:
-    """An unquoted `1,234` shifts the rest of its row, and a file cut short ends in half a row."""
+    """Refuse a row of a text file that is too long, or a last row that is too short.
+
+    An unquoted `1,234` shifts the rest of its row, and a file cut short ends in half a row.
+    """
     if sheet.row_lengths is None:
         return
     lengths = sheet.row_lengths[rows]

@@ -62,7 +62,10 @@ def find_header(sheet: Sheet, keys: Collection[str]) -> Header:
 
 
 def _first_data_row(sheet: Sheet, first_wide: int) -> int:
-    """Without a header, a row with gaps at the top is no title if it has a number."""
+    """The first row of data in a table without a header.
+
+    Without a header, a row with gaps at the top is no title if it has a number.
+    """
     numbered = np.flatnonzero(sheet.has_numbers(np.arange(first_wide)))
     return int(numbered[0]) if numbered.size else first_wide
 
@@ -83,7 +86,10 @@ def _row_naming_most(grid: Rows, keys: Collection[str], least: int = 1) -> int |
 
 
 def _is_data(cells: list[Any], grid: Rows, found: set[int]) -> bool:
-    """`Default`, `N` and `Industry` are headings, but also values, which recur or stand by numbers."""
+    """Whether a row is data, though some of its cells read like headings.
+
+    `Default`, `N` and `Industry` are headings, but also values, which recur or stand by numbers.
+    """
     has_values = not all(cell is None or is_wording(cell) for cell in cells)
     if len(found) > 1 and not has_values:
         return False

@@ -175,7 +175,10 @@ def _symbol_and_grade(cell: Any) -> list[Any]:
 
 
 def _d_is_live(symbols: list[str | float], goals: list[str | float]) -> bool:
-    """On a scale from A to G, or one that goes on to `Default`, D is a grade like any other."""
+    """Whether the D of this scale is a live grade, and not default.
+
+    On a scale from A to G, or one that goes on to `Default`, D is a grade like any other.
+    """
     order = list(dict.fromkeys(goals))
     folded = {symbol for symbol, goal in zip(symbols, goals, strict=True) if goal == "D"}
     if not folded or folded & (DEFAULT_SYMBOLS - {"D"}):
@@ -224,7 +227,10 @@ def listed_scale(symbols: Column, targets: Column | None = None) -> Scale:
 
 
 def refuse_twin_numbers(column: Column) -> None:
-    """Grades that are numbered like chapters, `1.1` and `1.10`, would merge as numbers."""
+    """Refuse two grades that are written differently but are the same number.
+
+    Grades that are numbered like chapters, `1.1` and `1.10`, would merge as numbers.
+    """
     seen: dict[float, str] = {}
     for number, cell in enumerate(column.distinct[0][:MAX_SYMBOLS]):
         key, text = symbol_key(cell), tidy(as_text(cell))
@@ -233,7 +239,10 @@ def refuse_twin_numbers(column: Column) -> None:
 
 
 def _follows_the_agencies(by_symbol: dict[Hashable, int], live: int) -> bool:
-    """Only then may `Baa2` stand for `BBB`: on a bank's own scale, `A2` need not be `A`."""
+    """Whether the live grades are all agency symbols, in the agencies' order.
+
+    Only then may `Baa2` stand for `BBB`: on a bank's own scale, `A2` need not be `A`.
+    """
     symbols = [agency_symbol(key) for key, code in by_symbol.items() if code < live]
     qualities = [symbol.quality for symbol in symbols if symbol]
     return len(qualities) == len(symbols) and qualities == sorted(set(qualities))

@@ -274,7 +274,10 @@ class InputTable:
         )
 
     def _refuse_a_rate(self, wanted: Field, heading: str) -> None:
-        """`Defaults (%)` is no count, and `Default (%)` no flag."""
+        """Refuse a column in percent or basis points for a role that is no rate.
+
+        `Defaults (%)` is no count, and `Default (%)` no flag.
+        """
         unit = unit_of_heading(heading)
         is_listed = name_key(heading) in wanted.keys
         if (

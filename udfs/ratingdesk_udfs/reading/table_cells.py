@@ -87,7 +87,10 @@ class TableCells(Mapping[str, Cells]):
         return bool(filled[self.rows[:100]].any() or filled[self.rows].any())
 
     def as_written(self, heading: str) -> Cells:
-        """In a text file `1.1`, `1.10` and `11E-1` are three identifiers, but `7.0` is 7."""
+        """The cells under a heading, with a text file's numbers as they were typed.
+
+        In a text file `1.1`, `1.10` and `11E-1` are three identifiers, but `7.0` is 7.
+        """
         column, rows = self._stored(heading)
         return self._with_blanks(column.as_written(rows))
 

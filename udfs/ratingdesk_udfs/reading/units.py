@@ -157,7 +157,10 @@ def unit_names() -> list[str]:
 
 
 def has_own_unit(cell: Any) -> bool:
-    """Text like `1.2%` or `120 bp` is a decimal once it is read."""
+    """Whether the cell names its unit itself.
+
+    Text like `1.2%` or `120 bp` is a decimal once it is read.
+    """
     return isinstance(cell, str) and bool(_OWN_UNIT.search(cell))
 
 

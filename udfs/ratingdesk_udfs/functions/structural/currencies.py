@@ -41,7 +41,10 @@ def currency_columns(table: InputTable) -> list[str]:
 def stated_currencies(
     table: InputTable, heading: str, cells: Iterable[Any], firm: str = ""
 ) -> list[Currency]:
-    """The header counts first, then the rows' `cells` in columns of currencies, then the title."""
+    """The currencies that the table states for a column of amounts.
+
+    The header counts first, then the rows' `cells` in columns of currencies, then the title.
+    """
     place = say("spread_functions.place_of_column", table=table.name, heading=heading)
     header = table.cells.header
     column = table.cells.sheet.columns[table.cells.indexes[heading]]

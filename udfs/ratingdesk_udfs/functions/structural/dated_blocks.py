@@ -45,7 +45,10 @@ def _is_date(cell: Any) -> bool:
 
 
 def _dated_table(name: str, grid: Grid) -> InputTable:
-    """A range may also have its dates along a row, under any heading, or no headings at all."""
+    """The table of dated values in a range.
+
+    A range may also have its dates along a row, under any heading, or no headings at all.
+    """
     below = (grid[1:2] + grid[-1:])[: len(grid) - 1]
     if _is_date(grid[0][-1]) and not any(_is_date(row[0]) for row in below):
         grid = transposed(grid)

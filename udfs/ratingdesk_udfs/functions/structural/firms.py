@@ -103,7 +103,10 @@ class Firms:
         return {role: heading for role, heading in found.items() if heading}
 
     def _heading(self, wanted: Field) -> str | None:
-        """Of several columns, the one with the role's own name: `ASSET_FIT` gives both."""
+        """The heading of the column that has this role, if any has.
+
+        Of several columns, the one with the role's own name: `ASSET_FIT` gives both.
+        """
         found = self.table.candidates(wanted)
         own = [heading for heading in found if name_key(heading) == name_key(wanted.name)]
         if len(found) > 1 and (own or wanted.name in ("firm", "ticker")):
@@ -140,7 +143,10 @@ class Firms:
         return fraction_unit(self.table, self.headings[role], otherwise)
 
     def _refuse_percent(self, role: str, column: Column) -> None:
-        """In a column of percentages, the smallest would pass for decimals."""
+        """Refuse a column of which many numbers fit their parameter only as percentages.
+
+        In a column of percentages, the smallest would pass for decimals.
+        """
         if role not in ALL_KINDS:
             return
 

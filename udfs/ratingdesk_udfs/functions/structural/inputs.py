@@ -57,7 +57,10 @@ _VARIANTS = {(Model.LS, "original"): Model.LS_ORIGINAL, (Model.MERTON, "zero"): 
 
 @dataclass(frozen=True)
 class TermsBlock:
-    """One block serves all models, so each model passes over a method that is not its own."""
+    """The terms of the bond and of the models, as a range gives them.
+
+    One block serves all models, so each model passes over a method that is not its own.
+    """
 
     values: Terms = field(default_factory=Terms)
     method: str = ""

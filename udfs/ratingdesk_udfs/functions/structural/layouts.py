@@ -254,7 +254,10 @@ def _by_ticker(table: InputTable, headings: Sequence[str]) -> dict[str, dict[str
 
 
 def _with_prices(found: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
-    """Adjusted prices serve only in want of others: they are net of dividends too."""
+    """The headings by quantity, with at most one kind of prices.
+
+    Adjusted prices serve only in want of others: they are net of dividends too.
+    """
     found.pop("other_prices", None)
     if adjusted := found.pop("adjusted_prices", None):
         found.setdefault("prices", adjusted)

@@ -69,7 +69,10 @@ def derive(figures: Mapping[str, float], rate: float) -> Derived:
 
 
 def check_derived(derived: Mapping[str, float], equity: float, debt: float) -> None:
-    """The user never entered these parameters, so the advice points to what they come from."""
+    """Refuse parameters that follow from equity and debt, if they are out of range.
+
+    The user never entered these parameters, so the advice points to what they come from.
+    """
     for name, value in derived.items():
         if not in_range(name, value):
             raise UndefinedError(

@@ -85,7 +85,10 @@ def _spreads(
     terms: TermsBlock,
     instrument: Instrument = "bond",
 ) -> list[float | CellError]:
-    """A parameter that could not be read fails only the models that use it."""
+    """The spread under each model, or why there is none.
+
+    A parameter that could not be read fails only the models that use it.
+    """
     spreads: list[float | CellError] = []
     for model in models:
         unused = unused_parameters(model)
