@@ -15,6 +15,7 @@ import pytest
 
 from ratingdesk_udfs import CellError, call, formulas
 from ratingdesk_udfs.examples import example_of
+from ratingdesk_udfs.kinds.scalars import Choice
 from ratingdesk_udfs.registry import worksheet_functions
 from ratingdesk_udfs.tables import NOT_FINITE
 from support.messages import says
@@ -104,8 +105,12 @@ def damaged(arg, draw):
     return grid
 
 
-def case(args, count, draw):
+def case(args, arguments, draw):
+    count = len(arguments)
     args = args + [None] * (count - len(args))
+    for position, argument in enumerate(arguments):
+        if isinstance(argument.kind, Choice) and draw.random() < 0.4:
+            args[position] = draw.choice(argument.kind.words)
     if draw.random() < 0.1:
         return [arbitrary(draw) for _ in args]
     if draw.random() < 0.15:
@@ -149,8 +154,8 @@ def fault_in(grid):
 @pytest.mark.parametrize("name", worksheet_functions())
 def test_the_result_is_always_a_grid_of_values_or_explained_errors(name, monkeypatch):
     sound = example_arguments(name, monkeypatch)
-    count = len(worksheet_functions()[name].arguments)
-    drawn = ((seed, case(sound, count, random.Random(f"{name} {seed}"))) for seed in SEEDS)
+    arguments = worksheet_functions()[name].arguments
+    drawn = ((seed, case(sound, arguments, random.Random(f"{name} {seed}"))) for seed in SEEDS)
     faults = {}
     for label, args in chain(() if SEEDS.start else spoilt_in_turn(sound), drawn):
         if fault := fault_in(call(name, *args)):

@@ -75,6 +75,8 @@ class ShadowBuild:
 
 def shadow_split(notches: Ints, share: float, seed: int, firms: Ints | None) -> Bools:
     """The rows to hold out: `share` of the firms, alike in the better and in the worse grades."""
+    if not notches.size:
+        return np.zeros(0, np.bool_)
     return held_out(_is_worse(notches), share, seed, firms)
 
 

@@ -96,8 +96,8 @@ def check_shares(shares: Floats) -> None:
         raise InputError(
             say("grading.share_not_positive", grade=shares.argmin() + 1, share=shares.min())
         )
-    if abs(shares.sum() - 1) > 0.01:
-        raise InputError(say("grading.shares_do_not_add_up", total=shares.sum()))
+    if abs((total := sum(shares.tolist())) - 1) > 0.01:
+        raise InputError(say("grading.shares_do_not_add_up", total=total))
 
 
 def _check_grade_count(grades: int) -> None:

@@ -13,6 +13,7 @@ from ratingdesk_engine.significance import HypothesisTest
 from ratingdesk_engine.validation.bands import band_ends
 
 FEW_EXPECTED = 5
+_LEAST_VARIANCE = 1e-280  # keeps the statistic finite for a PD that is all but 0
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ def hosmer_lemeshow(
     freedom = len(pds) - 2 * in_sample
     if freedom < 1:
         raise UndefinedError(say("validation.too_few_groups", groups=len(pds)))
-    statistic = float(np.sum((defaults - expected) ** 2 / (expected * (1 - pds))))
+    variances = np.maximum(expected * (1 - pds), _LEAST_VARIANCE)
+    statistic = float(np.sum((defaults - expected) ** 2 / variances))
     null = say("validation.null.every_pd_right")
     basis = say(f"validation.basis.pds_{'fitted' if in_sample else 'fixed'}", count=freedom)
     test = HypothesisTest(

@@ -226,3 +226,10 @@ def test_a_cycle_that_is_unknown_in_every_year_is_too_short_to_regress():
     cycle = [["Year", "Z"], *([year, CellError("#N/A", "")] for year in years)]
     macro = [["Year", "Growth"], *([year, year % 3] for year in years)]
     assert says(call("CYCLE_REGRESS", cycle, macro), "defaults_functions.too_few_years", years=0)
+
+
+def test_pds_in_three_columns_without_headings_are_not_guessed():
+    matrix = [["From", "A", "B", "D"], ["A", 0.9, 0.09, 0.01], ["B", 0.1, 0.8, 0.1]]
+    pds = [["A", 0.0, 0.02], ["B", 0.05, 0.2]]
+    result = call("SCENARIO_PD", matrix, [["Year", "Z"], [1, 0]], 0.04, 3, None, pds)
+    assert says(result, "reading.no_column_no_header", what="pd")

@@ -108,3 +108,8 @@ def test_shifted_pds_stay_level_with_their_input(refusal):
     assert call("GRADE_SHIFT_PD", [[0.5, 0, 1]], 0.02, 0.5) == [[pytest.approx(0.02), 0, 1]]
     assert says(refusal("GRADE_SHIFT_PD", 0.3, 0.02), "grading_functions.shift_needs_population")
     assert "row 2" in refusal("GRADE_SHIFT_PD", column([0.1, 30]), 0.02)
+
+
+def test_shares_too_large_to_add_up_are_refused(refusal):
+    refused = refusal("GRADE_CUTOFFS", column([1, 2]), column([0, 1]), column([9e307] * 3))
+    assert says(refused, "grading.shares_do_not_add_up")

@@ -115,9 +115,9 @@ def test_a_setting_says_which_values_mean_default(yes, no, values):
     data = obligors().assign(Default=lambda rows: rows.Default.map({1: yes, 0: no}))
     assert str(setting("default_values")) in refusal(data).message
     assert by_year(read(data, default_values=values)) == {2024: (100, 10)}
-    assert says(
-        refusal(data, default_values="dead"), "portfolio.default_values_absent", values="dead"
-    )
+    # Beside a column of counts, a word is looked for among the grades.
+    key = "reading.no_default_values" if isinstance(yes, str) else "portfolio.default_values_absent"
+    assert says(refusal(data, default_values="dead"), key, values="dead")
 
 
 @pytest.mark.parametrize(

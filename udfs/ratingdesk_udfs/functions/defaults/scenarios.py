@@ -171,7 +171,8 @@ def scenario_pd(
 def _pds_of(matrix: Matrix, grid: Grid) -> Floats:
     """A PD for each of the matrix's grades: by name from a table, or by place from a list."""
     if len(grid) > 1 and len(grid[0]) > 1:
-        rows = grid if all(map(is_wording, grid[0])) else [["Grade", "PD"], *grid]
+        is_bare_pair = len(grid[0]) == 2 and not all(map(is_wording, grid[0]))
+        rows = [["Grade", "PD"], *grid] if is_bare_pair else grid
         scale = listed_scale(Column("matrix", [*matrix.grades, "Default"]))
         master = read_master_scale(_table_of(FIELDS).read("pds", rows))
         pds = master.pds_of(scale, np.arange(len(matrix.grades)), {})
