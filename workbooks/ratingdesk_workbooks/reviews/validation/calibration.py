@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.monitoring.common_factor import fit_with_factor, total_at_least
 from ratingdesk_engine.validation.binomial import jeffreys_test
 from ratingdesk_engine.validation.brier import brier_score
@@ -15,47 +16,55 @@ from ratingdesk_engine.validation.hosmer_lemeshow import (
     hosmer_lemeshow,
 )
 from ratingdesk_udfs.errors import CellError, attempt
+from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.portfolio.record import Portfolio
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Points, Status
-from ratingdesk_workbooks.reviews.section import Section, lacking, p_text
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.grades import (
-    COUNTS,
-    each_grade,
-    mean_pds,
-    rates_without_pds,
-    totals,
-)
-from ratingdesk_workbooks.reviews.validation.policy import Policy
-from ratingdesk_workbooks.reviews.validation.views import Sample, sample_of
+from ratingdesk_workbooks.report import columns as style
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.checks import Finding
+from ratingdesk_workbooks.report.columns import P_VALUE, Column, Figures, columns
+from ratingdesk_workbooks.report.results import Section, joined, lacking
+from ratingdesk_workbooks.reviews.common import p_text
+from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation.grades import each_grade, mean_pds, rates_without_pds
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
+from ratingdesk_workbooks.reviews.validation.views import Outcomes, outcomes_of
 
-_NO_PDS = "No PDs were read. Calibration needs a column PD, or a master scale."
-_TESTS = ("Jeffreys p", "Status", "Hosmer-Lemeshow", "Degrees of freedom", "Hosmer-Lemeshow p")
+# fmt: off
+CALIBRATION = blocks.by_segment("calibration by year", blocks.YEAR, *blocks.OUTCOMES,
+    Column("PD", style.RATE), Column("Jeffreys p", P_VALUE), blocks.status_on(Aspect.CALIBRATION),
+    Column("Hosmer-Lemeshow", style.AMOUNT), Column("Degrees of freedom", style.COUNT),
+    Column("Hosmer-Lemeshow p", P_VALUE), Column("Brier score", style.FOUR_DECIMALS),
+    Column("Correlated p", P_VALUE))
+OBSERVED = Chart("observed", "Observed against forecast PD",
+    columns(style.PLAIN, "PD", "Grades", "Equal"), blocks.POINTS,
+    Axis("Forecast PD", "0.0#%", log=True), Axis("Default rate", "0.0#%", log=True),
+    [Series("pd", "grades", "dots"), Series("pd", "equal", "guide")], optional=True)
+DEFAULT_RATES = Chart("default rates", "Default rate by grade",
+    columns(style.PLAIN, "Place", "Grade", "Default rate"), blocks.POINTS,
+    blocks.GRADE_AXIS, Axis("Default rate", "0.0%", low=0),
+    [Series("place", "default_rate", "marked line")], report_kind="column", labels="grade")
+# fmt: on
 
 
-def calibration(portfolio: Portfolio, whole: Sample, policy: Policy, in_doubt: bool) -> Section:
+def calibration(
+    portfolio: Portfolio, whole: Outcomes, policy: ReviewPolicy, in_doubt: bool
+) -> Section:
     """Tests the obligors that have a PD. PDs are not called conservative on data `in_doubt`."""
-    rates = {"default rates": _rates_by_grade(whole)}
     if whole.rows.pd is None or np.isnan(whole.rows.pd).all():
-        empty = lacking(_NO_PDS, checks.CALIBRATION, ("calibration by year", "observed"))
-        table = rates_without_pds(whole, _NO_PDS)
-        return Section(empty.findings, {**empty.blocks, **rates, "grades": table})
+        reason = say("annual_review.no_pds")
+        untested = checks.checks_of(Aspect.CALIBRATION, "Calibration", "Grades")
+        rates = Section(tables=[_rates_by_grade(whole), rates_without_pds(whole, reason)])
+        return joined([lacking(reason, untested, [CALIBRATION, OBSERVED]), rates])
     known = ~np.isnan(whole.rows.pd)
-    sample = whole if known.all() else sample_of(portfolio, whole.rows[known])
-    grades, latest = each_grade(sample, policy), totals(sample, years=slice(-1, None))[:, 0]
+    outcomes = whole if known.all() else outcomes_of(portfolio, whole.rows[known])
+    latest = outcomes.totals(years=slice(-1, None))[:, 0]
     findings = [
-        _portfolio_finding(latest, sample.axes.latest, policy, in_doubt),
-        *grades.findings,
-        _fit_finding(latest, sample, policy),
+        _portfolio_finding(latest, outcomes.axes.latest, policy, in_doubt),
+        _fit_finding(latest, outcomes, policy),
     ]
-    years = _years_table(sample, policy)
-    if without := whole.held.sum() - sample.held.sum():
-        note = f"Not tested for lack of a PD: {counted(without, 'obligor-year')}."
-        years = replace(years, notes=[*years.notes, note])
-    blocks = {"calibration by year": years, "observed": _observed(sample)}
-    return Section(findings, {**grades.blocks, **blocks, **rates})
+    years = _years_table(outcomes, whole.held.sum() - outcomes.held.sum(), policy)
+    tables = [years, _observed(outcomes), _rates_by_grade(whole)]
+    return joined([Section(findings, tables), each_grade(outcomes, policy)])
 
 
 def _held_grades(by_grade: Floats) -> tuple[Floats, Floats, Floats]:
@@ -84,12 +93,12 @@ def _fit(by_grade: Floats, rho: float) -> GoodnessOfFit | CellError:
     return replace(fit, test=replace(fit.test, statistic=statistic, p_value=p_value))
 
 
-def _years_table(sample: Sample, policy: Policy) -> Table:
-    rows, rho, own = [], policy.asset_correlation, sample.rows
+def _years_table(outcomes: Outcomes, without_pd: float, policy: ReviewPolicy) -> Figures:
+    rows, rho, own = [], policy.asset_correlation, outcomes.rows
     assert own.pd is not None
-    segments, periods = dict(sample.axes.groups()), dict(sample.axes.periods())
-    for segment, period, chosen in sample.subsets():
-        by_grade = totals(sample, segments[segment], periods[period]).sum(axis=1)
+    segments, periods = dict(outcomes.axes.groups()), dict(outcomes.axes.periods())
+    for segment, period, chosen in outcomes.subsets():
+        by_grade = outcomes.totals(segments[segment], periods[period]).sum(axis=1)
         obligors, defaults, expected = by_grade.sum(axis=1)
         fit, p_value = _fit(by_grade, rho), _level_p(by_grade, rho)
         fit_cells: list[Any] = [fit] * 3
@@ -102,77 +111,63 @@ def _years_table(sample: Sample, policy: Policy) -> Table:
             brier_score(own.pd[chosen], own.defaults[chosen], own.obligors[chosen]),
         ]
         rows.append([*row, p_value] if rho else row)
-    header = ["Segment", "Year", *COUNTS, *_TESTS, "Brier score"]
-    notes = [
-        f"Jeffreys asks whether the mean PD is too low, and gives the status. {policy.levels}",
-        "Hosmer-Lemeshow tests the PDs of all grades at once, as fixed in advance. It also rejects "
-        "PDs that are too high.",
-    ]
-    if rho:
-        header.append("Correlated p")
-        notes[0] = (
-            f"The correlated p asks whether the mean PD is too low, and gives the status. It and "
-            f"Hosmer-Lemeshow allow for an asset correlation of {rho:g}, and take all years "
-            f"together as one long year. {policy.levels}"
-        )
-    return Table(header, rows, notes)
+    test = say(f"annual_review.mean_pd.note.{'correlated' if rho else 'jeffreys'}", rho=rho)
+    notes = [sentences(test, policy.levels), say("annual_review.pd_fit.note")]
+    if without_pd:
+        notes.append(say("annual_review.without_pd", obligors=without_pd))
+    return CALIBRATION.table(rows, notes, **({} if rho else {"correlated_p": None}))
 
 
-def _observed(sample: Sample) -> Points:
-    """A logarithmic chart cannot show a grade without defaults."""
-    obligors, defaults, expected = totals(sample).sum(axis=1)
+def _observed(outcomes: Outcomes) -> Figures:
+    """Each grade's default rate against its PD. Logarithmic axes cannot show one without defaults."""
+    obligors, defaults, expected = outcomes.totals().sum(axis=1)
     shown = (defaults > 0) & (expected > 0)
     pds, rates = expected[shown] / obligors[shown], defaults[shown] / obligors[shown]
-    header = "PD", f"Grades, {sample.axes.span}", "Equal"
-    return Points(header, sorted(np.column_stack([pds, rates, pds]).tolist()))
+    rows = sorted(np.column_stack([pds, rates, pds]).tolist())
+    return OBSERVED.table(rows, grades=f"Grades, {outcomes.axes.span}")
 
 
-def _rates_by_grade(sample: Sample) -> Points:
-    obligors, defaults, _ = totals(sample).sum(axis=1)
-    grades = sample.axes.placed_grades()
-    rows = [[*grades[at], defaults[at] / obligors[at]] for at in np.flatnonzero(obligors).tolist()]
-    return Points(("Place", "Grade", "Default rate"), rows)
+def _rates_by_grade(outcomes: Outcomes) -> Figures:
+    obligors, defaults, _ = outcomes.totals().sum(axis=1)
+    grades, held = outcomes.axes.placed_grades(), np.flatnonzero(obligors).tolist()
+    return DEFAULT_RATES.table([[*grades[at], defaults[at] / obligors[at]] for at in held])
 
 
-def _portfolio_finding(latest: Floats, when: str, policy: Policy, in_doubt: bool) -> Finding:
+def _portfolio_finding(latest: Floats, when: str, policy: ReviewPolicy, in_doubt: bool) -> Finding:
     obligors, defaults, expected = latest.sum(axis=1)
     rho = policy.asset_correlation
     p_value = _level_p(latest, rho)
-    if policy.rejects(p_value):
-        verdict = f"The PDs are too low on average ({p_text(p_value)})."
-    elif p_value > policy.fail_confidence and defaults < expected and not (in_doubt or rho):
-        verdict = "The PDs are conservative on average."
-    else:
-        verdict = f"There is no sign that the PDs are too low ({p_text(p_value)})."
-    sentence = (
-        f"In {when}, {defaults:,.0f} of {obligors:,.0f} obligors defaulted "
-        f"({defaults / obligors:.2%}) against a mean PD of {expected / obligors:.2%}. {verdict}"
+    verdict = "too_low" if policy.rejects(p_value) else "not_too_low"
+    if p_value > policy.fail_confidence and defaults < expected and not (in_doubt or rho):
+        verdict = "conservative"
+    rates = {"rate": defaults / obligors, "pd": expected / obligors}
+    sentence = sentences(
+        say("annual_review.mean_pd", when=when, defaults=defaults, obligors=obligors, **rates),
+        say(f"annual_review.mean_pd.verdict.{verdict}", p=p_text(p_value)),
+        say("annual_review.mean_pd.correlation", rho=rho) if rho else None,
     )
-    if rho:
-        sentence += f" The asset correlation is {rho:g}."
-    measure = "Correlated p" if rho else "Jeffreys p"
+    measure = say(
+        "annual_review.measure.correlated_p" if rho else "annual_review.measure.jeffreys_p"
+    )
     return checks.MEAN_PD.finding(policy.judge_p(p_value), sentence, measure, p_value)
 
 
-def _fit_finding(latest: Floats, sample: Sample, policy: Policy) -> Finding:
-    fit, when = _fit(latest, policy.asset_correlation), sample.axes.latest
+def _fit_finding(latest: Floats, outcomes: Outcomes, policy: ReviewPolicy) -> Finding:
+    fit, when = _fit(latest, policy.asset_correlation), outcomes.axes.latest
     if isinstance(fit, CellError):
-        return checks.ALL_GRADES.not_tested(fit.message)
+        return checks.PD_FIT.not_tested(fit.message)
     p_value = fit.test.p_value
-    status = policy.judge_p(p_value)
-    sentence = f"Hosmer-Lemeshow does not reject the PDs of {when} ({p_text(p_value)})."
-    if status is not Status.PASS:
+    said = [say("annual_review.pd_fit.kept", when=when, p=p_text(p_value))]
+    if policy.rejects(p_value):
         pds, defaults, obligors = _held_grades(latest)
         rates = defaults / obligors
         at = int(np.argmax(obligors * (rates - pds) ** 2 / (pds * (1 - pds))))
-        sentence = (
-            f"Hosmer-Lemeshow rejects the PDs of {when} ({p_text(p_value)}). Furthest off is "
-            f"grade {sample.axes.grades[np.flatnonzero(latest[0])[at]]}, with a PD of "
-            f"{pds[at]:.2%} and a default rate of {rates[at]:.2%}."
-        )
+        grade = outcomes.axes.grades[np.flatnonzero(latest[0])[at]]
+        said = [
+            say("annual_review.pd_fit.rejected", when=when, p=p_text(p_value)),
+            say("annual_review.pd_fit.furthest", grade=grade, pd=pds[at], rate=rates[at]),
+        ]
     if fit.thin_groups:
-        sentence += (
-            f" The test is rough, with under {FEW_EXPECTED} expected defaults in "
-            f"{counted(fit.thin_groups, 'grade')}."
-        )
-    return checks.ALL_GRADES.finding(status, sentence, "p-value", p_value)
+        said.append(say("annual_review.pd_fit.rough", few=FEW_EXPECTED, grades=fit.thin_groups))
+    measure = say("annual_review.measure.p")
+    return checks.PD_FIT.finding(policy.judge_p(p_value), sentences(*said), measure, p_value)

@@ -1,18 +1,38 @@
-"""The points of the ROC, CAP and K-S charts."""
+"""The ROC, CAP and K-S charts."""
 
 import numpy as np
 
-from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.validation.curves import from_riskiest, thinned
 from ratingdesk_engine.validation.tally import ScoreTally
-from ratingdesk_workbooks.kit.results import Points
-from ratingdesk_workbooks.reviews.section import CURVE_POINTS
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.columns import PLAIN, Column, Figures, columns
+from ratingdesk_workbooks.reviews.common import CURVE_POINTS
 
-CURVES = ("roc", "cap", "ks")
+_NON_DEFAULTS, _CAUGHT, _RISKIEST_FIRST, _CUMULATIVE = (
+    Axis(title, "0%", 0, 1, 0.2)
+    for title in (
+        *("Non-defaults caught", "Defaults caught"),
+        *("Obligors, riskiest first", "Cumulative share"),
+    )
+)
+
+# fmt: off
+_ROC = Chart("roc", "ROC curve", columns(PLAIN, "Non-defaults", "Model", "Chance"),
+    CURVE_POINTS + 1, _NON_DEFAULTS, _CAUGHT,
+    [Series("non_defaults", "model"), Series("non_defaults", "chance", "guide")])
+_CAP = Chart("cap", "CAP curve",
+    [*columns(PLAIN, "Obligors", "Model", "Chance"), Column("Obligors", key="corner"), Column("Perfect")],
+    CURVE_POINTS + 1, _RISKIEST_FIRST, _CAUGHT,
+    [Series("obligors", "model"), Series("corner", "perfect"), Series("obligors", "chance", "guide")])
+_KS = Chart("ks", "K-S: the widest gap", columns(PLAIN, "Obligors", "Defaults", "Non-defaults", "Gap"),
+    CURVE_POINTS + 1, _RISKIEST_FIRST, _CUMULATIVE,
+    [Series("obligors", key) for key in ("defaults", "non_defaults", "gap")])
+# fmt: on
+CURVES = _ROC, _CAP, _KS
 
 
-def curves(tally: ScoreTally, label: str) -> dict[str, Points]:
-    """`label` names the rating system's line in the legend."""
+def curves(tally: ScoreTally, label: str) -> list[Figures]:
+    """The points of the three charts. `label` names the rating system's line in the legend."""
     curve = thinned(from_riskiest(tally), CURVE_POINTS)
     goods, bads, everyone = (
         np.append(0.0, shares)
@@ -21,18 +41,9 @@ def curves(tally: ScoreTally, label: str) -> dict[str, Points]:
     rate = curve.bads[-1] / (curve.bads[-1] + curve.goods[-1])
     corner = np.append([0.0, rate], np.ones(len(bads) - 2))
     perfect = np.append(0.0, np.ones(len(bads) - 1))
-    share = "Obligors", everyone
-    return {
-        "roc": _points(("Non-defaults", goods), (label, bads), ("Chance", goods)),
-        "cap": _points(
-            share, (label, bads), ("Chance", everyone), ("Obligors", corner), ("Perfect", perfect)
-        ),
-        "ks": _points(
-            share, ("Defaults", bads), ("Non-defaults", goods), ("Gap", abs(bads - goods))
-        ),
-    }
-
-
-def _points(*columns: tuple[str, Floats]) -> Points:
-    headings, values = zip(*columns, strict=True)
-    return Points(headings, np.column_stack(values).tolist())
+    cap = np.column_stack([everyone, bads, everyone, corner, perfect])
+    return [
+        _ROC.table(np.column_stack([goods, bads, goods]).tolist(), model=label),
+        _CAP.table(cap.tolist(), model=label),
+        _KS.table(np.column_stack([everyone, bads, goods, abs(bads - goods)]).tolist()),
+    ]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Ints
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.monitoring.collapse import auroc_fall
 from ratingdesk_engine.validation.auroc import auroc_of
 from ratingdesk_engine.validation.delong import auroc_against_initial, auroc_interval
@@ -15,26 +15,36 @@ from ratingdesk_engine.validation.ks import ks_of
 from ratingdesk_engine.validation.ks_tests import park_hong_test
 from ratingdesk_engine.validation.park_hong import RUNS
 from ratingdesk_engine.validation.tally import ScoreTally, tally_by_score
-from ratingdesk_udfs.errors import CellError, attempt, undefined
-from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Aspect, Doubt
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Points, Status
-from ratingdesk_workbooks.reviews.section import lacking, p_text
-from ratingdesk_workbooks.reviews.validation import checks
+from ratingdesk_udfs import remedies
+from ratingdesk_udfs.errors import NA, CellError, DeferredError, attempt
+from ratingdesk_udfs.plan.question import Aspect
+from ratingdesk_udfs.plan.questions import Asked, ask
+from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.checks import Finding, Status, watch_if, worst
+from ratingdesk_workbooks.report.columns import DECIMAL, LABEL, PERCENT, Column, Figures, columns
+from ratingdesk_workbooks.report.results import Section, joined, lacking
+from ratingdesk_workbooks.reviews.common import p_text
+from ratingdesk_workbooks.reviews.validation import blocks, checks
 from ratingdesk_workbooks.reviews.validation.curves import CURVES, curves
 from ratingdesk_workbooks.reviews.validation.policy import (
     FEW_DEFAULTS,
-    Policy,
+    ReviewPolicy,
     percent,
     unless_few,
-    worst,
 )
-from ratingdesk_workbooks.reviews.validation.series import Part
-from ratingdesk_workbooks.reviews.validation.views import Axes, Sample
+from ratingdesk_workbooks.reviews.validation.views import Axes, Outcomes
 
-_HEADER = ("Segment", "Year", "Obligors", "Defaults", "Default rate", "AUROC", "Lower", "Upper")
-_ONE_OUTCOME = undefined("Without both defaults and survivors, discrimination is undefined.")
+_KS = Column("K-S", PERCENT, "ks")
+# fmt: off
+DISCRIMINATION = blocks.by_segment("discrimination", blocks.YEAR, *blocks.OUTCOMES,
+    *columns(DECIMAL, "AUROC", "Lower", "Upper", "Accuracy ratio"), _KS,
+    Column("K-S in words", LABEL, "ks_in_words"), blocks.status_on(Aspect.DISCRIMINATION))
+POWER_BY_YEAR = Chart("power by year", "Discrimination by year", [blocks.YEAR, Column("AUROC"), _KS],
+    blocks.POINTS, Axis("Year", "0", step=1), Axis("AUROC and K-S", "0.00", 0, 1, 0.2),
+    [Series("year", key, "marked line") for key in ("auroc", "ks")], report_kind="line", optional=True)
+# fmt: on
+_ONE_OUTCOME = DeferredError(NA, "annual_review.power.one_outcome")
 _TOO_GOOD, _NO_LUCK = 0.99, 3
 """An AUROC that is too good to be true, and the fewest defaults that rule out luck."""
 
@@ -58,9 +68,9 @@ class _Power:
         return not isinstance(self.auroc, CellError)
 
 
-def discrimination(sample: Sample, policy: Policy) -> Part:
-    axes = sample.axes
-    powers = [_measure(sample, *subset, policy) for subset in sample.subsets()]
+def discrimination(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
+    axes = outcomes.axes
+    powers = [_measure(outcomes, *subset, policy) for subset in outcomes.subsets()]
     whole = [power for power in powers if power.segment == ALL_SEGMENTS]
     yearly = whole[: axes.shape[1]]
     latest, fall = yearly[-1], _fall_finding(yearly, axes, policy)
@@ -68,11 +78,13 @@ def discrimination(sample: Sample, policy: Policy) -> Part:
     # that would hide its collapse.
     is_telling = latest.defaults >= FEW_DEFAULTS or fall.status is Status.FAIL
     judged = latest if latest.defined and is_telling else whole[-1]
-    blocks = {"discrimination": _table(sample, powers, policy), "power by year": _by_year(yearly)}
+    by_year = [[each.period, each.auroc, each.ks] for each in yearly if each.defined]
+    tables = [_table(outcomes, powers, policy), POWER_BY_YEAR.table(by_year if by_year[1:] else [])]
     if judged.tally is None:
-        reason = f"The data has {counted(judged.defaults, 'default')}. {_ONE_OUTCOME.message}"
-        empty = lacking(reason, checks.POWER, CURVES)
-        return Part(empty.findings, {**empty.blocks, **blocks})
+        count = say("annual_review.power.defaults", defaults=judged.defaults)
+        untested = checks.checks_of(Aspect.DISCRIMINATION, "Discrimination")
+        empty = lacking(sentences(count, _ONE_OUTCOME.message), untested, CURVES)
+        return joined([empty, Section(tables=tables)])
     when = axes.latest if judged is latest else axes.span
     findings = [
         _auroc_finding(judged, latest, when, policy),
@@ -83,47 +95,45 @@ def discrimination(sample: Sample, policy: Policy) -> Part:
     ]
     if judged.defaults < FEW_DEFAULTS:
         findings = [_without_a_pass(finding, judged.defaults) for finding in findings]
-    blocks |= curves(judged.tally, when if axes.years else "Model")
-    return Part([*findings, fall], blocks, _doubts(judged, when))
+    tables += curves(judged.tally, when if axes.years else "Model")
+    return Section([*findings, fall], tables, _too_good(judged, when))
 
 
-def _doubts(power: _Power, when: str) -> list[Doubt]:
+def _too_good(power: _Power, when: str) -> list[Asked]:
     if power.auroc < _TOO_GOOD or power.defaults < _NO_LUCK:
         return []
-    message = f"AUROC is {power.auroc:.3f} in {when}, as if the ratings knew of the defaults."
-    remedy = (
-        "Check that each grade is from before its default. If a flag is the state on its row's "
-        "day, set default_flag to status."
-    )
-    return [Doubt(message, remedy, frozenset({Aspect.DISCRIMINATION, Aspect.CALIBRATION}))]
+    remedy = remedies.set_to("default_flag", "status")
+    return [ask(say("annual_review.too_good", auroc=power.auroc, when=when, remedy=remedy))]
 
 
 def _without_a_pass(finding: Finding, defaults: float) -> Finding:
     if finding.status is Status.NOT_TESTED:
         return finding
-    sentence = f"{finding.sentence} This rests on only {counted(defaults, 'default')}."
+    sentence = sentences(finding.sentence, say("annual_review.power.few", defaults=defaults))
     return replace(finding, status=worst([finding.status, Status.WATCH]), sentence=sentence)
 
 
-def _measure(sample: Sample, segment: str, period: int | str, rows: Ints, policy: Policy) -> _Power:
-    obligors, defaults = sample.rows.obligors[rows], sample.rows.defaults[rows]
+def _measure(
+    outcomes: Outcomes, segment: str, period: int | str, rows: Ints, policy: ReviewPolicy
+) -> _Power:
+    obligors, defaults = outcomes.rows.obligors[rows], outcomes.rows.defaults[rows]
     counts = segment, period, float(obligors.sum()), float(defaults.sum())
     if not 0 < defaults.sum() < obligors.sum():
         return _Power(*counts)
-    tally = tally_by_score(sample.risk[rows], defaults, obligors)
+    tally = tally_by_score(outcomes.risk[rows], defaults, obligors)
     bounds = attempt(auroc_interval, tally, policy.confidence)
     pair = (bounds, bounds) if isinstance(bounds, CellError) else bounds
     kept = tally if segment == ALL_SEGMENTS else None
     return _Power(*counts, auroc_of(tally), pair, ks_of(tally), kept)
 
 
-def _status(power: _Power, policy: Policy) -> Status:
+def _status(power: _Power, policy: ReviewPolicy) -> Status:
     if power.defaults < FEW_DEFAULTS:
         return Status.NOT_TESTED
     return worst([policy.judge_auroc(power.auroc), policy.judge_ks(power.ks)])
 
 
-def _table(sample: Sample, powers: list[_Power], policy: Policy) -> Table:
+def _table(outcomes: Outcomes, powers: list[_Power], policy: ReviewPolicy) -> Figures:
     rows = [
         [
             *(each.segment, each.period, each.obligors, each.defaults),
@@ -135,135 +145,132 @@ def _table(sample: Sample, powers: list[_Power], policy: Policy) -> Table:
         ]
         for each in powers
     ]
+    limits = {"auroc_watch": policy.auroc_watch, "ks_watch": percent(policy.ks_watch)}
+    limits |= {"auroc_fail": policy.auroc_fail, "ks_fail": percent(policy.ks_fail)}
     notes = [
-        f"Obligors are ranked by {sample.ranked_by}. Lower and upper are DeLong's "
-        f"{percent(policy.confidence)} bounds of AUROC. The word for K-S is from Joseph's scale.",
-        f"To watch: AUROC below {policy.auroc_watch:g} or K-S below {percent(policy.ks_watch)}. "
-        f"Fail: AUROC below {policy.auroc_fail:g} or K-S below {percent(policy.ks_fail)}. "
-        f"A row with fewer than {FEW_DEFAULTS} defaults is not judged.",
+        say("annual_review.power.note", by=outcomes.ranked_by, level=percent(policy.confidence)),
+        say("annual_review.power.limits", few=FEW_DEFAULTS, **limits),
     ]
-    return Table((*_HEADER, "Accuracy ratio", "K-S", "K-S in words", "Status"), rows, notes)
+    return DISCRIMINATION.table(rows, notes)
 
 
-def _by_year(yearly: list[_Power]) -> Points:
-    rows = [[each.period, each.auroc, each.ks] for each in yearly if each.defined]
-    return Points(("Year", "AUROC", "K-S"), rows if len(rows) > 1 else [])
+def _limit_verdict(status: Status, watch: str, fail: str) -> str:
+    key = "annual_review.power.meets" if status is Status.PASS else "annual_review.power.below"
+    return say(key, limit=fail if status is Status.FAIL else watch)
 
 
-def _limit_verdict(status: Status, limit: str) -> str:
-    if status is Status.PASS:
-        return f"That meets the limit of {limit}."
-    return f"That is below the limit of {limit}."
-
-
-def _auroc_finding(power: _Power, latest: _Power, when: str, policy: Policy) -> Finding:
+def _auroc_finding(power: _Power, latest: _Power, when: str, policy: ReviewPolicy) -> Finding:
     status, (low, high) = policy.judge_auroc(power.auroc), power.bounds
-    limit = policy.auroc_fail if status is Status.FAIL else policy.auroc_watch
-    figure = f"AUROC is {power.auroc:.3f} in {when}."
-    if not isinstance(low, CellError):
-        bounds = f"{percent(policy.confidence)} bounds {low:.3f} to {high:.3f}"
-        figure = f"AUROC is {power.auroc:.3f} in {when} ({bounds})."
-    sentences = [figure, _limit_verdict(status, f"{limit:g}")]
+    key = "annual_review.auroc" if isinstance(low, CellError) else "annual_review.auroc.bounded"
+    said = [
+        say(
+            key, auroc=power.auroc, when=when, level=percent(policy.confidence), low=low, high=high
+        ),
+        _limit_verdict(status, f"{policy.auroc_watch:g}", f"{policy.auroc_fail:g}"),
+    ]
     if power is not latest:
-        few = counted(latest.defaults, "default")
-        sentences.append(f"The years are pooled, as {latest.period} has {few}.")
+        said.append(say("annual_review.auroc.pooled", year=latest.period, defaults=latest.defaults))
     if power.auroc < 0.5:
-        sentences.append("The ranking runs the wrong way: check the settings riskier and scale.")
-    return checks.AUROC.finding(status, " ".join(sentences), "AUROC", power.auroc)
+        said.append(say("annual_review.auroc.wrong_way"))
+    measure = say("annual_review.measure.auroc")
+    return checks.AUROC.finding(status, sentences(*said), measure, power.auroc)
 
 
-def _ks_finding(power: _Power, yearly: list[_Power], when: str, policy: Policy) -> Finding:
+def _ks_finding(power: _Power, yearly: list[_Power], when: str, policy: ReviewPolicy) -> Finding:
     status, word = policy.judge_ks(power.ks), joseph_step(power.ks)[0].lower()
-    limit = policy.ks_fail if status is Status.FAIL else policy.ks_watch
-    sentence = (
-        f'K-S is {power.ks:.1%} in {when}, "{word}" on Joseph\'s scale. '
-        f"{_limit_verdict(status, percent(limit))}"
-    )
+    said = [
+        say("annual_review.ks", ks=power.ks, when=when, word=word),
+        _limit_verdict(status, percent(policy.ks_watch), percent(policy.ks_fail)),
+    ]
     gaps = [each.ks for each in yearly if each.defined]
     if len(gaps) > 1:
-        sentence += f" Over the {len(gaps)} years with defaults it averages {np.mean(gaps):.1%}."
+        said.append(say("annual_review.ks.mean", years=len(gaps), mean=np.mean(gaps)))
     if power.auroc < 0.5:
         status = Status.FAIL
-        sentence += " But the ranking runs the wrong way, which K-S does not see."
-    return checks.KS.finding(status, sentence, "K-S", power.ks)
+        said.append(say("annual_review.ks.wrong_way"))
+    return checks.KS.finding(status, sentences(*said), say("annual_review.measure.ks"), power.ks)
 
 
-def _park_hong_finding(power: _Power, when: str, policy: Policy) -> Finding:
+def _park_hong_finding(power: _Power, when: str, policy: ReviewPolicy) -> Finding:
     if power.auroc < 0.5:
-        return checks.PARK_HONG.not_tested("The criterion needs a ranking that runs the right way.")
+        return checks.PARK_HONG.not_tested(say("annual_review.park_hong.wrong_way"))
     sizes = int(power.obligors - power.defaults), int(power.defaults)
     settings = policy.type2_error, policy.confidence, RUNS, policy.seed
     judged = attempt(park_hong_test, power.ks, *sizes, *settings)
     if isinstance(judged, CellError):
         return checks.PARK_HONG.not_tested(judged.message)
-    sentence = (
-        f"K-S is {power.ks:.1%} in {when}, against Park & Hong's simulated criterion of "
-        f"{judged.critical:.1%} for a type II error of {percent(policy.type2_error)}."
+    critical, error = judged.critical, percent(policy.type2_error)
+    sentence = say(
+        "annual_review.park_hong", ks=power.ks, when=when, critical=critical, error=error
     )
-    status = Status.PASS if judged.test.rejects(policy.confidence) else Status.WATCH
-    return checks.PARK_HONG.finding(status, sentence, "Critical K-S", judged.critical)
+    status = watch_if(not judged.test.rejects(policy.confidence))
+    return checks.PARK_HONG.finding(
+        status, sentence, say("annual_review.measure.critical"), critical
+    )
 
 
-def _development_finding(tally: ScoreTally, when: str, policy: Policy) -> Finding:
-    check = checks.DEVELOPMENT
+def _development_finding(tally: ScoreTally, when: str, policy: ReviewPolicy) -> Finding:
+    check = checks.AUROC_SINCE_DEVELOPMENT
     if policy.development_auroc is None:
-        return check.not_tested("Set development_auroc to test whether AUROC has fallen.")
+        return check.not_tested(say("annual_review.development.unset"))
     compared = attempt(auroc_against_initial, tally, policy.development_auroc)
     if isinstance(compared, CellError):
         return check.not_tested(compared.message)
     p_value = compared.test.p_value
-    sentence = (
-        f"AUROC is {compared.second:.3f} in {when}, against {compared.first:.3f} at development. "
-        f"{_fall_verdict(p_value, policy)}"
+    figures = say(
+        "annual_review.development", auroc=compared.second, when=when, then=compared.first
     )
-    return check.finding(policy.judge_p(p_value), sentence, "p-value", p_value)
+    sentence = sentences(figures, _fall_verdict(p_value, policy))
+    return check.finding(policy.judge_p(p_value), sentence, say("annual_review.measure.p"), p_value)
 
 
-def _fall_verdict(p_value: float, policy: Policy) -> str:
-    if policy.rejects(p_value):
-        return f"That is a significant fall ({p_text(p_value)})."
-    return f"That is no significant fall ({p_text(p_value)})."
+def _fall_verdict(p_value: float, policy: ReviewPolicy) -> str:
+    case = "significant" if policy.rejects(p_value) else "chance"
+    return say(f"annual_review.fall.verdict.{case}", p=p_text(p_value))
 
 
-def _segments_finding(segments: list[_Power], when: str, policy: Policy) -> Finding:
-    check = checks.SEGMENTS
+def _segments_finding(segments: list[_Power], when: str, policy: ReviewPolicy) -> Finding:
+    check = checks.AUROC_BY_SEGMENT
     measured = (each for each in segments if each.defined and each.defaults >= FEW_DEFAULTS)
     ranked = sorted(measured, key=lambda each: each.auroc)
     if not ranked:
-        reason = f"No segment has survivors and {FEW_DEFAULTS} defaults or more in {when}."
-        return check.not_tested(reason if segments else "The data has no segments to compare.")
+        key = "annual_review.segments.thin" if segments else "annual_review.segments.none"
+        return check.not_tested(say(key, few=FEW_DEFAULTS, when=when))
     low, high = ranked[0], ranked[-1]
-    sentence = f"In {when} AUROC is {low.auroc:.3f} for {low.segment}."
-    if low is not high:
-        sentence = (
-            f"In {when} AUROC runs from {low.auroc:.3f} for {low.segment} to {high.auroc:.3f} "
-            f"for {high.segment}."
-        )
+    key = "annual_review.segments.one" if low is high else "annual_review.segments.range"
+    said = [
+        say(key, when=when, low=low.auroc, worst=low.segment, high=high.auroc, best=high.segment)
+    ]
     if weak := [each.segment for each in ranked if each.auroc < policy.auroc_watch]:
-        sentence += f" Below {policy.auroc_watch:g}: {listed(weak)}."
+        said.append(
+            say("annual_review.segments.weak", limit=policy.auroc_watch, names=listed(weak))
+        )
     if unjudged := len(segments) - len(ranked):
-        sentence += f" Too few defaults or survivors to judge: {counted(unjudged, 'segment')}."
-    return check.finding(policy.judge_auroc(low.auroc), sentence, "Lowest AUROC", low.auroc)
+        said.append(say("annual_review.segments.unjudged", segments=unjudged))
+    measure = say("annual_review.measure.lowest_auroc")
+    return check.finding(policy.judge_auroc(low.auroc), sentences(*said), measure, low.auroc)
 
 
-def _fall_finding(yearly: list[_Power], axes: Axes, policy: Policy) -> Finding:
-    check, (*before, latest) = checks.LATEST_YEAR, yearly
+def _fall_finding(yearly: list[_Power], axes: Axes, policy: ReviewPolicy) -> Finding:
+    check, (*before, latest) = checks.AUROC_FALL, yearly
     earlier = [each.tally for each in before if each.tally is not None]
     if not earlier or latest.tally is None:
-        return check.not_tested("The test needs defaults in the latest year and in earlier ones.")
+        return check.not_tested(say("annual_review.fall.no_defaults"))
     fall = attempt(auroc_fall, earlier, latest.tally)
     if isinstance(fall, CellError):
         return check.not_tested(fall.message)
-    sentence = (
-        f"AUROC is {fall.latest:.3f} in {axes.latest}, on {counted(latest.defaults, 'default')}, "
-        f"against {fall.earlier:.3f} in the years before. {_fall_verdict(fall.p_value, policy)}"
-    )
+    aurocs = {"auroc": fall.latest, "earlier": fall.earlier}
+    said = [
+        say("annual_review.fall", when=axes.latest, defaults=latest.defaults, **aurocs),
+        _fall_verdict(fall.p_value, policy),
+    ]
     status = policy.judge_p(fall.p_value)
     if status is not Status.PASS and fall.earlier - fall.latest <= policy.auroc_fall_watch:
         status = Status.PASS
-        sentence += f" It is within the limit of {policy.auroc_fall_watch:g}."
+        said.append(say("annual_review.fall.within", limit=policy.auroc_fall_watch))
     elif status is Status.FAIL and fall.latest >= policy.auroc_watch:
         status = Status.WATCH
     if status is Status.PASS and fall.latest < policy.auroc_fail:
         status = Status.WATCH  # it is no credit to a failing model that it has not grown worse
-    return check.finding(unless_few(status, latest.defaults), sentence, "AUROC", fall.latest)
+    status, measure = unless_few(status, latest.defaults), say("annual_review.measure.auroc")
+    return check.finding(status, sentences(*said), measure, fall.latest)

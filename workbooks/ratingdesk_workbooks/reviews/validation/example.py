@@ -6,7 +6,7 @@ from datetime import date
 from ratingdesk_udfs.reading.dates import EPOCH, SERIAL_OF_EPOCH
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_workbooks.published import published
-from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX
+from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
 
 _SEED = 2017
 _PARENTS, _OBLIGORS = 120, 360

@@ -6,29 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.validation.binomial import binomial_test, jeffreys_test
 from ratingdesk_engine.validation.normal_test import normal_test
-from ratingdesk_udfs.errors import CellError, attempt, undefined
+from ratingdesk_udfs.errors import NA, CellError, DeferredError, attempt
+from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS
 from ratingdesk_udfs.reading.scales import Label
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.parts import Check
-from ratingdesk_workbooks.kit.results import Finding, Status
-from ratingdesk_workbooks.reviews.section import Section
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.policy import Policy, worst
-from ratingdesk_workbooks.reviews.validation.views import Bands, Sample, span_of
-
-COUNTS = ("Obligors", "Defaults", "Default rate", "PD")
-_TESTS = ("Binomial p", "Jeffreys p", "Status", "Z", "Normal test p", "Pooled p")
-_ALL = slice(None)
-_NO_SPREAD = undefined(
-    "Z needs two years with obligors in which the default rate differs from the PD by different "
-    "amounts; a grade without defaults has none."
+from ratingdesk_workbooks.report.checks import Check, Finding, Status, worst
+from ratingdesk_workbooks.report.columns import (
+    P_VALUE,
+    RATE,
+    TWO_DECIMALS,
+    Column,
+    Figures,
+    columns,
 )
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.validation import checks
+from ratingdesk_workbooks.reviews.validation.blocks import GRADE, OUTCOMES, by_segment, status_on
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
+from ratingdesk_workbooks.reviews.validation.views import Bands, Outcomes, span_of
+
+_OF_PDS = (
+    *(Column("PD", RATE), *columns(P_VALUE, "Binomial p", "Jeffreys p")),
+    *(status_on(Aspect.CALIBRATION), Column("Z", TWO_DECIMALS)),
+    *columns(P_VALUE, "Normal test p", "Pooled p"),
+    status_on(Aspect.CALIBRATION, "Status over the years"),
+)
+GRADES = by_segment("grades", GRADE, *OUTCOMES, *_OF_PDS)
+_NO_SPREAD = DeferredError(NA, "annual_review.grades.no_spread")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +54,11 @@ class _Grade:
 
     @property
     def years_p_value(self) -> Any:
-        """The normal test takes its spread from a few years. Where those are alike by chance, it
-        rejects a right PD, so the years' defaults taken together must bear it out."""
+        """The p-value that judges the years: the higher of the normal and the pooled test's.
+
+        The normal test takes its spread from a few years. Where those are alike by chance, it
+        rejects a right PD, so the years' defaults taken together must bear it out.
+        """
         return self.z if self.z is _NO_SPREAD else max(self.z_p_value, self.pooled_p_value)
 
     @property
@@ -66,37 +76,31 @@ class _Grade:
 
     @property
     def name(self) -> str:
-        if self.segment == ALL_SEGMENTS:
-            return f"grade {self.grade} overall"
-        return f"grade {self.grade} of {self.segment}"
-
-
-def totals(sample: Sample, segments: slice = _ALL, years: slice = _ALL) -> Floats:
-    """Obligors, defaults and expected defaults, each by year and grade."""
-    cubes = sample.held, sample.failed, sample.expected
-    return np.array([cube[segments, years].sum(axis=0) for cube in cubes])
+        case = "overall" if self.segment == ALL_SEGMENTS else "of_segment"
+        return say(f"annual_review.grades.name.{case}", grade=self.grade, segment=self.segment)
 
 
 def mean_pds(expected: Any, obligors: Any) -> Any:
     return np.minimum(expected / obligors, 1.0)
 
 
-def each_grade(sample: Sample, policy: Policy) -> Section:
-    axes = sample.axes
+def each_grade(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
+    axes, rho = outcomes.axes, policy.asset_correlation
     years = tuple(year for year in axes.years if year > axes.years[-1] - policy.test_years)
-    grades = list(_grades(sample, max(len(years), 1), policy.asset_correlation))
-    test = "correlated binomial" if policy.asset_correlation else "Jeffreys"
+    grades, span = list(_grades(outcomes, max(len(years), 1), rho)), span_of(years)
+    test = "binomial" if rho else "jeffreys"
     latest = [(each.p_value, each.name) for each in grades]
-    findings = [
-        _finding(checks.EACH_GRADE, f"the {test} test of {axes.latest}", latest, policy),
-        checks.OVER_THE_YEARS.not_tested(
-            "The normal test needs two years, and defaults in a grade."
-        ),
+    several = [
+        (each.years_p_value, f"{each.name} (Z = {each.z:.2f})")
+        for each in grades
+        if each.z is not _NO_SPREAD
     ]
-    spread = [each for each in grades if each.z is not _NO_SPREAD]
-    if several := [(each.years_p_value, f"{each.name} (Z = {each.z:.2f})") for each in spread]:
-        tests = f"the normal and the pooled test of {span_of(years)}"
-        findings[1] = _finding(checks.OVER_THE_YEARS, tests, several, policy)
+    findings = [
+        _finding(checks.PD_BY_GRADE, test, axes.latest, latest, policy),
+        _finding(checks.PD_OVER_YEARS, "years", span, several, policy)
+        if several
+        else checks.PD_OVER_YEARS.not_tested(say("annual_review.grades.no_years")),
+    ]
     rows = [
         [
             *(each.segment, each.grade, each.obligors, each.defaults),
@@ -108,20 +112,16 @@ def each_grade(sample: Sample, policy: Policy) -> Section:
         for each in grades
     ]
     notes = [
-        f"Counts and the binomial and Jeffreys tests are of {axes.latest}; the {test} test gives "
-        f"the status. Lee & Kim's normal test and the pooled Jeffreys test cover {span_of(years)}; "
-        "the higher of their p-values gives the status over the years.",
-        "Each test asks whether the PD is too low. The binomial test takes an asset correlation "
-        f"of {policy.asset_correlation:g}. {policy.levels}",
-        *_about_bands(sample),
+        say(f"annual_review.grades.note.{test}", when=axes.latest, span=span),
+        sentences(say("annual_review.grades.note_on_tests", rho=rho), policy.levels),
+        *_about_bands(outcomes),
     ]
-    header = "Segment", "Grade", *COUNTS, *_TESTS, "Status over the years"
-    return Section(findings, {"grades": Table(header, rows, notes)})
+    return Section(findings, [GRADES.table(rows, notes)])
 
 
-def _grades(sample: Sample, years: int, rho: float) -> Iterator[_Grade]:
-    for segment, segments in sample.axes.groups():
-        counts = totals(sample, segments, slice(-years, None))
+def _grades(outcomes: Outcomes, years: int, rho: float) -> Iterator[_Grade]:
+    for segment, segments in outcomes.axes.groups():
+        counts = outcomes.totals(segments, slice(-years, None))
         for at in np.flatnonzero(counts[0, -1]):
             obligors, defaults, expected = counts[:, counts[0, :, at] > 0, at]
             # Rounding keeps a PD that is the same for all from varying by its last digits.
@@ -131,36 +131,37 @@ def _grades(sample: Sample, years: int, rho: float) -> Iterator[_Grade]:
             held = obligors.sum()
             pooled = jeffreys_test(mean_pds(expected.sum(), held), defaults.sum(), held).p_value
             latest = obligors[-1], defaults[-1], pds[-1]
-            yield _Grade(segment, sample.axes.grades[at], *latest, rho, z[0], z[1], pooled)
+            yield _Grade(segment, outcomes.axes.grades[at], *latest, rho, z[0], z[1], pooled)
 
 
-def _finding(check: Check, test: str, tested: list[tuple[float, str]], policy: Policy) -> Finding:
-    """Among many tests some reject by chance, so a failure must survive Bonferroni's correction."""
+def _finding(
+    check: Check, test: str, when: str, tested: list[tuple[float, str]], policy: ReviewPolicy
+) -> Finding:
+    """The finding on these p-values, each with its grade's name.
+
+    Among many tests some reject by chance, so a failure must survive Bonferroni's correction.
+    """
     low = [name for p_value, name in sorted(tested) if policy.rejects(p_value)]
-    lowest, tests = min(tested)[0], counted(len(tested), "test")
-    if not low:
-        sentence = f"By {test}, there is no sign of a PD that is too low, in {tests}."
-        return check.finding(Status.PASS, sentence, "Lowest p", lowest)
-    sentence = (
-        f"By {test}, the PD is too low for {listed(low, 2)}: {len(low)} of {tests}, where chance "
-        f"would give {len(tested) * (1 - policy.confidence):.1f}."
-    )
-    status = worst([Status.WATCH, policy.judge_p(lowest * len(tested))])
-    return check.finding(status, sentence, "Lowest p", lowest)
+    lowest, tests = min(tested)[0], len(tested)
+    status = worst([Status.WATCH, policy.judge_p(lowest * tests)]) if low else Status.PASS
+    key = f"annual_review.grades.{'too_low' if low else 'not_too_low'}.{test}"
+    chance = tests * (1 - policy.confidence)
+    sentence = say(key, when=when, grades=listed(low, 2), low=len(low), tests=tests, chance=chance)
+    return check.finding(status, sentence, say("annual_review.measure.lowest_p"), lowest)
 
 
-def rates_without_pds(sample: Sample, reason: str) -> Table:
+def rates_without_pds(outcomes: Outcomes, reason: str) -> Figures:
     rows = []
-    for segment, segments in sample.axes.groups():
-        held, failed, _ = totals(sample, segments).sum(axis=1)
+    for segment, segments in outcomes.axes.groups():
+        held, failed, _ = outcomes.totals(segments).sum(axis=1)
         rows += [
-            [segment, sample.axes.grades[at], held[at], failed[at], failed[at] / held[at]]
+            [segment, outcomes.axes.grades[at], held[at], failed[at], failed[at] / held[at]]
             for at in np.flatnonzero(held)
         ]
-    notes = [f"{reason} These are the default rates of {sample.axes.span}.", *_about_bands(sample)]
-    return Table(("Segment", "Grade", *COUNTS[:-1]), rows, notes)
+    note = sentences(reason, say("annual_review.grades.only_rates", span=outcomes.axes.span))
+    absent = {column.key: None for column in _OF_PDS}
+    return GRADES.table(rows, [note, *_about_bands(outcomes)], **absent)
 
 
-def _about_bands(sample: Sample) -> list[str]:
-    note = "The grades are bands of about equal size, from the safest up."
-    return [note] if isinstance(sample.axes.grades, Bands) else []
+def _about_bands(outcomes: Outcomes) -> list[str]:
+    return [say("annual_review.grades.bands")] if isinstance(outcomes.axes.grades, Bands) else []

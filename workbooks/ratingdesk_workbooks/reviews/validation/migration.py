@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.errors import UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.migration.matrix import WITHDRAWN, row_shares
 from ratingdesk_engine.migration.stability import (
     migration_z_tests,
@@ -17,92 +16,73 @@ from ratingdesk_engine.migration.stability import (
 )
 from ratingdesk_engine.monitoring.moves import Movement, movement
 from ratingdesk_udfs.errors import CellError, attempt
+from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.portfolio.record import Leaving, Portfolio
 from ratingdesk_udfs.reading.scales import Label
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Status
-from ratingdesk_workbooks.reviews.section import Section, lacking, p_text
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.policy import Policy, percent, watch_if
-from ratingdesk_workbooks.reviews.validation.views import axes_of, simulation_mark
+from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
+from ratingdesk_workbooks.report.columns import COUNT, DECIMAL, PERCENT, RATE, Column, columns
+from ratingdesk_workbooks.report.results import Section, lacking
+from ratingdesk_workbooks.reviews.common import p_text
+from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy, percent
+from ratingdesk_workbooks.reviews.validation.views import axes_of, is_simulated, marked
 
-_HEADER = (
-    *("Segment", "Year", "Obligors", "Withdrawn", "Same grade", "Upgraded", "Downgraded"),
-    *("Defaulted", "Moved 3 grades or more", "Status", "Transition coefficient"),
-    *("Bandwidth of downgrades", "Bandwidth of upgrades"),
-)
-_RULE = "A move runs from the start of a year to its end, and a default at any time in it counts."
-
-
-def yearly_moves(portfolio: Portfolio) -> Floats:
-    """The obligors by segment, period, grade and state at the end, if the data shows any move."""
-    moves = portfolio.moves()
-    if moves is None or not moves[..., :WITHDRAWN].any():
-        raise UndefinedError(
-            "Migration needs each obligor's id and its grades in two years in a row, or a history."
-        )
-    return moves
+# fmt: off
+MIGRATION = blocks.by_segment("migration", blocks.YEAR, blocks.OBLIGORS, Column("Withdrawn", COUNT),
+    *columns(PERCENT, "Same grade", "Upgraded", "Downgraded"), Column("Defaulted", RATE),
+    Column("Moved 3 grades or more", PERCENT), blocks.status_on(Aspect.MIGRATION),
+    Column("Transition coefficient", PERCENT),
+    *columns(DECIMAL, "Bandwidth of downgrades", "Bandwidth of upgrades"))
+# fmt: on
+MATRIX = blocks.matrix_block("matrix", "From", "Default")
+LATEST_MATRIX = blocks.matrix_block("latest matrix", "From", "Default", "Other model", "Left")
 
 
-def migration(portfolio: Portfolio, policy: Policy) -> Section:
-    moves = attempt(yearly_moves, portfolio)
+def migration(portfolio: Portfolio, policy: ReviewPolicy) -> Section:
+    moves = attempt(portfolio.moves)
     if isinstance(moves, CellError):
         return without_moves(moves.message)
+    if moves is None or not moves[..., :WITHDRAWN].any():
+        return without_moves(say("annual_review.moves.lacking"))
     periods = np.flatnonzero(moves[..., :WITHDRAWN].any(axis=(0, 2, 3)))
-    axes, moves, mark = axes_of(portfolio, periods), moves[:, periods], simulation_mark(portfolio)
+    axes, moves, simulated = axes_of(portfolio, periods), moves[:, periods], is_simulated(portfolio)
     rows = [
         [segment, period, *_measures(counts, policy)]
         for segment, segments in axes.groups()
         for period, years in axes.periods()
         if (counts := moves[segments, years].sum(axis=(0, 1)))[:, :WITHDRAWN].any()
     ]
-    notes = [
-        f"{mark}{_RULE} Withdrawn obligors are not among the obligors.",
-        "The transition coefficient is Lee & Kim's: the share that leaves its grade, averaged "
-        f"over the grades. Large moves above {percent(policy.large_moves_watch)} are to watch.",
-        "A bandwidth is the ECB's: the grades moved, over the most that those obligors could move.",
-    ]
-    pooled_notes = [
-        f"{mark}Shares of each row's obligors, pooled over {axes.span} and all segments, without "
-        "those withdrawn.",
-        _RULE,
-    ]
+    grades, when, rule = axes.grades, axes.latest, say("annual_review.moves.rule")
     latest, pooled = moves[:, -1].sum(axis=0), moves.sum(axis=(0, 1))[:, :WITHDRAWN]
-    shape, shape_notes = _shape(latest, axes.grades, axes.latest, policy)
+    shape, shape_notes = _shape(latest, grades, when, policy)
     findings = [
-        _large_moves_finding(movement(latest), axes.latest, policy),
-        _direction_finding(movement(latest), axes.latest, policy),
+        _large_moves_finding(movement(latest), when, policy),
+        _direction_finding(movement(latest), when, policy),
         shape,
     ]
-    if mark:
-        findings = [replace(f, status=Status.NOTE, sentence=mark + f.sentence) for f in findings]
-    latest_notes = [
-        f"{mark}Shares of all who started {axes.latest} in each grade. Those who moved to another "
-        "model stand apart from all others who left.",
-        *shape_notes,
+    if simulated:
+        findings = [
+            replace(f, status=Status.NOTE, sentence=marked(f.sentence, True)) for f in findings
+        ]
+    notes = [
+        marked(sentences(rule, say("annual_review.moves.withdrawn")), simulated),
+        say("annual_review.moves.coefficient", limit=percent(policy.large_moves_watch)),
+        say("annual_review.moves.bandwidth"),
     ]
-    columns = [*axes.grades, "Default"]
-    with_exits = [*columns, "Other model", "Left"], _exits_apart(portfolio, periods[-1], latest)
-    blocks = {
-        "migration": Table(_HEADER, rows, notes),
-        "matrix": share_matrix("From", axes.grades, columns, pooled, pooled_notes),
-        "latest matrix": share_matrix("From", axes.grades, *with_exits, latest_notes),
-    }
-    return Section(findings, blocks)
+    pooled_note = marked(say("annual_review.moves.pooled", span=axes.span), simulated)
+    latest_note = marked(say("annual_review.moves.latest", when=when), simulated)
+    latest_rows = blocks.matrix_rows(grades, _exits_apart(portfolio, periods[-1], latest))
+    tables = [
+        MIGRATION.table(rows, notes),
+        MATRIX.table(blocks.matrix_rows(grades, pooled), [pooled_note, rule], grades=grades),
+        LATEST_MATRIX.table(latest_rows, [latest_note, *shape_notes], grades=grades),
+    ]
+    return Section(findings, tables)
 
 
 def without_moves(reason: str) -> Section:
-    return lacking(reason, checks.MIGRATION, ("migration", "matrix", "latest matrix"))
-
-
-def share_matrix(
-    corner: str, rows: Sequence[Label], columns: Sequence[Label], counts: Floats, notes: list[str]
-) -> Table:
-    """Each row's size and shares. A grade that nobody holds has no row."""
-    shares, sizes = row_shares(counts), counts.sum(axis=1)
-    body = [[rows[at], sizes[at], *shares[at]] for at in np.flatnonzero(sizes).tolist()]
-    return Table((corner, "Obligors", *columns), body, notes)
+    untested = checks.checks_of(Aspect.MIGRATION, "Migration", "Latest matrix")
+    return lacking(reason, untested, [MIGRATION, MATRIX, LATEST_MATRIX])
 
 
 def _exits_apart(portfolio: Portfolio, period: int, counts: Floats) -> Floats:
@@ -114,7 +94,7 @@ def _exits_apart(portfolio: Portfolio, period: int, counts: Floats) -> Floats:
     return np.column_stack([counts[:, :WITHDRAWN], moved, counts[:, WITHDRAWN] - moved])
 
 
-def _measures(counts: Floats, policy: Policy) -> list[Any]:
+def _measures(counts: Floats, policy: ReviewPolicy) -> list[Any]:
     moved = movement(counts)
     fates = moved.same, moved.upgraded, moved.downgraded, moved.defaulted, moved.far
     return [
@@ -125,35 +105,36 @@ def _measures(counts: Floats, policy: Policy) -> list[Any]:
     ]
 
 
-def _large_moves_finding(moved: Movement, when: str, policy: Policy) -> Finding:
+def _large_moves_finding(moved: Movement, when: str, policy: ReviewPolicy) -> Finding:
     size, limit = moved.obligors, policy.large_moves_watch
     far = moved.far / size
-    sentence = (
-        f"Of {size:,.0f} obligors in {when}, {moved.same / size:.1%} kept their grade, "
-        f"{moved.upgraded / size:.1%} rose and {moved.downgraded / size:.1%} fell; {far:.1%} "
-        f"moved three grades or more, against a limit of {percent(limit)}."
+    sentence = say(
+        "annual_review.moves.large",
+        obligors=size,
+        when=when,
+        same=moved.same / size,
+        up=moved.upgraded / size,
+        down=moved.downgraded / size,
+        far=far,
+        limit=percent(limit),
     )
-    return checks.LARGE_MOVES.finding(watch_if(far > limit), sentence, "Large moves", far)
+    measure = say("annual_review.measure.large_moves")
+    return checks.LARGE_MOVES.finding(watch_if(far > limit), sentence, measure, far)
 
 
-def _direction_finding(moved: Movement, when: str, policy: Policy) -> Finding:
-    net, p_value = moved.net_downgrades, moved.balance_p_value
-    sentence = (
-        f"In {when}, {counted(moved.downgraded, 'downgrade')} and "
-        f"{counted(moved.upgraded, 'upgrade')} differ by {abs(net):.1%} of the obligors, against "
-        f"a limit of {percent(policy.net_moves_watch)}."
-    )
-    is_wide = abs(net) > policy.net_moves_watch
-    if is_wide and policy.rejects(p_value):
-        sentence += f" The moves are lopsided ({p_text(p_value)})."
-    elif is_wide:
-        sentence += f" Chance explains that ({p_text(p_value)})."
-    status = watch_if(is_wide and policy.rejects(p_value))
-    return checks.DIRECTION.finding(status, sentence, "Net down", net)
+def _direction_finding(moved: Movement, when: str, policy: ReviewPolicy) -> Finding:
+    net, p_value, limit = moved.net_downgrades, moved.balance_p_value, policy.net_moves_watch
+    counts = {"down": moved.downgraded, "up": moved.upgraded}
+    said = [say("annual_review.moves.net", when=when, net=abs(net), limit=percent(limit), **counts)]
+    if abs(net) > limit:
+        case = "lopsided" if policy.rejects(p_value) else "chance"
+        said.append(say(f"annual_review.moves.verdict.{case}", p=p_text(p_value)))
+    status = watch_if(abs(net) > limit and policy.rejects(p_value))
+    return checks.NET_MOVES.finding(status, sentences(*said), say("annual_review.measure.net"), net)
 
 
 def _shape(
-    counts: Floats, grades: Sequence[Label], when: str, policy: Policy
+    counts: Floats, grades: Sequence[Label], when: str, policy: ReviewPolicy
 ) -> tuple[Finding, list[str]]:
     """The finding of the ECB's z-tests, and notes that list the moves which reject."""
     cells = migration_z_tests(counts)
@@ -163,17 +144,16 @@ def _shape(
         for at, cell in enumerate(cells)
     )
     if not tested:
-        return checks.SHAPE.not_tested("The z-tests need obligors in two grades."), []
-    names = [f"{grades[cell.origin]} to {grades[cell.target]}" for cell in cells]
+        return checks.MATRIX_SHAPE.not_tested(say("annual_review.shape.one_grade")), []
+    names = [
+        say("annual_review.shape.move", origin=grades[cell.origin], target=grades[cell.target])
+        for cell in cells
+    ]
     odd = [names[at] for p_value, at in tested if policy.rejects(p_value * len(tested))]
-    tests = counted(len(tested), "z-test")
-    sentence = f"In {when} no move is clearly more common than one a grade shorter, in {tests}."
-    if odd:
-        sentence = (
-            f"In {when} these moves are more common than those a grade shorter: {listed(odd)}."
-        )
+    key = "annual_review.shape.odd" if odd else "annual_review.shape.regular"
+    sentence = say(key, when=when, moves=listed(odd), tests=len(tested))
     low = [f"{names[at]} ({p_text(p_value)})" for p_value, at in tested if policy.rejects(p_value)]
-    notes = (
-        [f"Of the ECB's {tests}, these reject when taken alone: {listed(low, 6)}."] if low else []
-    )
-    return checks.SHAPE.finding(watch_if(bool(odd)), sentence, "Lowest p", tested[0][0]), notes
+    note = say("annual_review.shape.note", tests=len(tested), moves=listed(low, 6))
+    measure = say("annual_review.measure.lowest_p")
+    finding = checks.MATRIX_SHAPE.finding(watch_if(bool(odd)), sentence, measure, tested[0][0])
+    return finding, [note] if low else []

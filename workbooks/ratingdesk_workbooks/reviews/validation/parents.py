@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.migration.matrix import cross_table
 from ratingdesk_engine.migration.parents import (
     grade_test,
@@ -15,113 +16,115 @@ from ratingdesk_engine.migration.stability import NOTCH_BANDS, notch_counts
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.portfolio.record import UNKNOWN, Portfolio
 from ratingdesk_udfs.reading.values import name_key
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Status
-from ratingdesk_workbooks.reviews.section import Section, lacking, p_of, p_text
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.migration import share_matrix
-from ratingdesk_workbooks.reviews.validation.policy import Policy
-from ratingdesk_workbooks.reviews.validation.views import Bands, Sample, Stock, simulation_mark
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.checks import Status
+from ratingdesk_workbooks.report.columns import COUNT, P_VALUE, PLAIN, RATE, Column, columns
+from ratingdesk_workbooks.report.results import Section, lacking
+from ratingdesk_workbooks.reviews.common import p_of, p_text
+from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
+from ratingdesk_workbooks.reviews.validation.views import (
+    Bands,
+    Outcomes,
+    Stock,
+    is_simulated,
+    marked,
+)
 
 _PARENT, _SUBSIDIARY = 0, 1
 _SEGMENT_ROLES = dict.fromkeys(("parent", "parents", "모회사", "모기업"), _PARENT)
 _SEGMENT_ROLES |= dict.fromkeys(("subsidiary", "subsidiaries", "자회사"), _SUBSIDIARY)
-_HEADER = (
-    *("Year", "Parents", "Parents' defaults", "Parents' default rate", "Subsidiaries"),
-    *("Subsidiaries' defaults", "Subsidiaries' default rate", "Fisher p", "Mantel-Haenszel p"),
-)
-_GRADE_BLOCKS = ("parent grades", "notches")
 _BANDS = (
     *(f"{band} better" for band in NOTCH_BANDS[::-1]),
     "Same",
     *(f"{band} worse" for band in NOTCH_BANDS),
 )
+# fmt: off
+PARENT_GRADES = blocks.matrix_block("parent grades", "Parent", grades=blocks.MOST_GRADES + 1)
+PARENT_DEFAULTS = blocks.short_block("parent defaults", blocks.YEAR,
+    *columns(COUNT, "Parents", "Parents' defaults"), Column("Parents' default rate", RATE),
+    *columns(COUNT, "Subsidiaries", "Subsidiaries' defaults"),
+    Column("Subsidiaries' default rate", RATE), *columns(P_VALUE, "Fisher p", "Mantel-Haenszel p"))
+NOTCHES = Chart("notches", "Subsidiaries against their parent",
+    columns(PLAIN, "Grades", "Subsidiaries"), len(_BANDS),
+    Axis("The subsidiary's grade"), Axis("Share of subsidiaries", "0%"),
+    [Series("grades", "subsidiaries")], kind="column", optional=True)
+# fmt: on
 
 
-def compare_grades(portfolio: Portfolio, stock: Stock, policy: Policy) -> Section:
+def compare_grades(portfolio: Portfolio, stock: Stock, policy: ReviewPolicy) -> Section:
     """The grades of each subsidiary and of its parent on one day."""
     import pandas as pd
 
-    check, rows, grades = checks.PARENT_GRADES, stock.rows, portfolio.grades
+    check, rows, grades = checks.SUBSIDIARY_GRADES, stock.rows, portfolio.grades
     if rows.obligor is None or rows.parent is None or isinstance(grades, Bands):
-        reason = "Comparing grades needs each obligor's id, grade and parent's id."
-        return lacking(reason, [check], _GRADE_BLOCKS)
+        return lacking(say("annual_review.parents.no_ids"), [check], [PARENT_GRADES, NOTCHES])
     assert rows.grade is not None
     named, owned = rows.obligor != UNKNOWN, rows.parent != UNKNOWN
     owners = pd.Index(rows.obligor[named]).get_indexer(pd.Index(rows.parent[owned]))
     found = owners >= 0
     if not found.any():
-        reason = f"No subsidiary has a parent that is rated {stock.when}."
-        return lacking(reason, [check], _GRADE_BLOCKS)
+        reason = say("annual_review.parents.none_rated", when=stock.when)
+        return lacking(reason, [check], [PARENT_GRADES, NOTCHES])
     pairs = rows.grade[named][owners[found]], rows.grade[owned][found]
-    counts, mark = cross_table(*pairs, len(grades))[: len(grades)], simulation_mark(portfolio)
-    notches = notch_counts(counts)
-    sentence = (
-        f"{mark}Of {notches.total:,.0f} subsidiaries {stock.when}, "
-        f"{notches.worse.sum() / notches.total:.1%} are rated worse than their parent and "
-        f"{notches.better.sum() / notches.total:.1%} better."
-    )
+    counts, simulated = cross_table(*pairs, len(grades))[: len(grades)], is_simulated(portfolio)
+    notches, when = notch_counts(counts), stock.when
+    sides = {"worse": notches.worse.sum() / notches.total}
+    sides["better"] = notches.better.sum() / notches.total
+    sentence = say("annual_review.parents.grades", total=notches.total, when=when, **sides)
+    finding = check.finding(Status.NOTE, marked(sentence, simulated))
     test = attempt(grade_test, *pairs, rows.parent[owned][found])
-    finding = check.finding(Status.NOTE, sentence)
     if not isinstance(test, CellError):
-        sentence += f" {test.verdict(policy.confidence)} ({p_text(test.p_value)})."
-        finding = check.finding(Status.NOTE, sentence, "Sign test p", test.p_value)
-    notes = [f"{mark}Each row spreads the subsidiaries of one grade of parent, {stock.when}."]
+        verdict, p = test.verdict(policy.confidence), p_text(test.p_value)
+        said = sentences(finding.sentence, say("annual_review.parents.sign", verdict=verdict, p=p))
+        finding = check.finding(
+            Status.NOTE, said, say("annual_review.measure.sign_p"), test.p_value
+        )
+    notes = [marked(say("annual_review.parents.grades_note", when=when), simulated)]
     if unmatched := int((~found).sum()):
-        notes.append(f"Not shown: {counted(unmatched, 'obligor')} whose parent has no grade.")
+        notes.append(say("annual_review.parents.unmatched", obligors=unmatched))
     shares = np.array([*notches.better[::-1], notches.same, *notches.worse]) / notches.total
-    legend = "Subsidiaries (simulated)" if mark else "Subsidiaries"
-    which = (
-        "The subsidiaries are simulated." if mark else f"The subsidiaries are those {stock.when}."
-    )
-    blocks = {
-        "parent grades": share_matrix("Parent", grades, grades, counts[:, : len(grades)], notes),
-        "notches": Table(("Grades", legend), list(zip(_BANDS, shares, strict=True)), [which]),
-    }
-    return Section([finding], blocks)
+    legend = {"subsidiaries": "Subsidiaries (simulated)"} if simulated else {}
+    which = say(f"annual_review.parents.chart.{'simulated' if simulated else 'own'}", when=when)
+    matrix = blocks.matrix_rows(grades, counts[:, : len(grades)])
+    tables = [
+        PARENT_GRADES.table(matrix, notes, grades=grades),
+        NOTCHES.table(list(zip(_BANDS, shares, strict=True)), [which], **legend),
+    ]
+    return Section([finding], tables)
 
 
-def compare_defaults(sample: Sample, policy: Policy) -> Section:
-    check, role = checks.PARENT_DEFAULTS, _roles(sample)
+def compare_defaults(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
+    check, role = checks.SUBSIDIARY_DEFAULTS, _roles(outcomes)
     groups = [np.flatnonzero(role == each) for each in (_PARENT, _SUBSIDIARY)]
     if not all(group.size for group in groups):
-        reason = (
-            "Comparing defaults needs the parents' ids, or segments named Parent and Subsidiary."
-        )
-        return lacking(reason, [check], ["parent defaults"])
+        return lacking(say("annual_review.parents.no_roles"), [check], [PARENT_DEFAULTS])
     defaults, obligors = (
-        np.array([sample.added_up(values[group], group).sum(axis=0) for group in groups])
-        for values in (sample.rows.defaults, sample.rows.obligors)
+        np.array([outcomes.added_up(values[group], group).sum(axis=0) for group in groups])
+        for values in (outcomes.rows.defaults, outcomes.rows.obligors)
     )
     rows: list[list[Any]] = [
         [period, *_compared(defaults[:, years].reshape(2, -1), obligors[:, years].reshape(2, -1))]
-        for period, years in sample.axes.periods()
+        for period, years in outcomes.axes.periods()
     ]
-    notes = [
-        "Both tests ask whether subsidiaries default more often than parents.",
-        "Fisher's compares the totals; Mantel-Haenszel compares within each grade and year.",
-    ]
-    _, _, _, parents, _, _, subsidiaries, _, p_value = rows[-1]
-    sentence = (
-        f"In {sample.axes.span}, {subsidiaries:.2%} of subsidiaries and {parents:.2%} of parents "
-        "defaulted."
-    )
+    notes = [say("annual_review.parents.defaults_note"), say("annual_review.parents.tests_note")]
+    parents, owned = defaults.sum(axis=(1, 2)) / obligors.sum(axis=(1, 2))
+    span, p_value = outcomes.axes.span, rows[-1][-1]
+    sentence = say("annual_review.parents.defaults", span=span, parents=parents, subsidiaries=owned)
     finding = check.finding(Status.NOTE, sentence)
     if not isinstance(p_value, CellError):
-        sentence += (
-            f" Within a grade, subsidiaries default more often ({p_text(p_value)})."
-            if policy.rejects(p_value)
-            else f" Within a grade, subsidiaries are not shown to be riskier ({p_text(p_value)})."
+        case = "riskier" if policy.rejects(p_value) else "alike"
+        said = sentences(sentence, say(f"annual_review.parents.verdict.{case}", p=p_text(p_value)))
+        finding = check.finding(
+            policy.judge_p(p_value), said, say("annual_review.measure.p"), p_value
         )
-        finding = check.finding(policy.judge_p(p_value), sentence, "p-value", p_value)
-    return Section([finding], {"parent defaults": Table(_HEADER, rows, notes)})
+    return Section([finding], [PARENT_DEFAULTS.table(rows, notes)])
 
 
-def _roles(sample: Sample) -> Ints:
+def _roles(outcomes: Outcomes) -> Ints:
     """Whether each row is a parent or a subsidiary. One that is both is a subsidiary."""
-    rows = sample.rows
-    by_segment = [_SEGMENT_ROLES.get(name_key(name), UNKNOWN) for name in sample.axes.segments]
+    rows = outcomes.rows
+    by_segment = [_SEGMENT_ROLES.get(name_key(name), UNKNOWN) for name in outcomes.axes.segments]
     if rows.obligor is None or rows.parent is None or (rows.parent == UNKNOWN).all():
         roles: Ints = np.array(by_segment)[rows.segment]
         return roles

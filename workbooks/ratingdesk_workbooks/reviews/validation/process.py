@@ -4,20 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.record import UNKNOWN, Portfolio
 from ratingdesk_udfs.portfolio.rules import Layout
-from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import Finding, unavailable
-from ratingdesk_workbooks.reviews.section import Section
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.policy import Policy, percent, watch_if
+from ratingdesk_workbooks.report.checks import Finding, watch_if
+from ratingdesk_workbooks.report.columns import LABEL, PERCENT, RATE, Column, columns
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy, percent
 from ratingdesk_workbooks.reviews.validation.views import Stock
 
-_YEAR_IN_DAYS = 366
-_HEADER = (
-    *("Year", "Grades as of", "Obligors", "Overridden", "Raised", "Lowered"),
-    *("Over 12 months old", "Without a date", "Technical defaults"),
+PROCESS = blocks.short_block(
+    "process",
+    *(blocks.YEAR, Column("Grades as of", LABEL), blocks.OBLIGORS),
+    *columns(PERCENT, "Overridden", "Raised", "Lowered", "Over 12 months old", "Without a date"),
+    Column("Technical defaults", RATE),
 )
+_YEAR_IN_DAYS = 366
 
 
 class _Shares(NamedTuple):
@@ -32,7 +35,7 @@ class _Shares(NamedTuple):
     technical: float | None
 
 
-def process(portfolio: Portfolio, stocks: list[Stock], policy: Policy) -> Section:
+def process(portfolio: Portfolio, stocks: list[Stock], policy: ReviewPolicy) -> Section:
     years = [_shares(stock, stock.rows is not portfolio.closing) for stock in stocks]
     findings = [_overrides_finding(years, policy), _outdated_finding(years, portfolio, policy)]
     rows = [
@@ -40,15 +43,10 @@ def process(portfolio: Portfolio, stocks: list[Stock], policy: Policy) -> Sectio
         for stock, *shares in years
         if any(share is not None for share in shares)
     ]
-    notes = [
-        "Each figure is a share of the obligors with which the year starts. It is blank where the "
-        "data has no column for it.",
-        "An override raises or lowers the model's grade. A rating's age runs from the day on which "
-        "it was given or last confirmed.",
-    ]
-    reason = "The data tells nothing of overrides, the ratings' dates or technical defaults."
-    table = Table(_HEADER, rows, notes) if rows else unavailable(reason)
-    return Section(findings, {"process": table})
+    if not rows:
+        return Section(findings, [PROCESS.lacking(say("annual_review.process.lacking"))])
+    notes = [say("annual_review.process.note"), say("annual_review.process.terms")]
+    return Section(findings, [PROCESS.table(rows, notes)])
 
 
 def _shares(stock: Stock, has_outcome: bool) -> _Shares:
@@ -69,34 +67,32 @@ def _shares(stock: Stock, has_outcome: bool) -> _Shares:
     return _Shares(stock, overridden, better, worse, outdated, undated, technical)
 
 
-def _overrides_finding(years: list[_Shares], policy: Policy) -> Finding:
+def _overrides_finding(years: list[_Shares], policy: ReviewPolicy) -> Finding:
     known = [(each, each.overridden) for each in years if each.overridden is not None]
     if not known:
-        return checks.OVERRIDES.not_tested("The data has no model's grade and no override flag.")
+        return checks.OVERRIDES.not_tested(say("annual_review.overrides.lacking"))
     (latest, share), limit = known[-1], policy.overrides_watch
-    sentence = (
-        f"{share:.1%} of the grades {latest.stock.when} override the model's, against a limit of "
-        f"{percent(limit)}."
-    )
+    said = [
+        say("annual_review.overrides", share=share, when=latest.stock.when, limit=percent(limit))
+    ]
     if latest.better or latest.worse:
-        sentence += (
-            f" {latest.better:.1%} are better than the model's and {latest.worse:.1%} worse."
-        )
-    return checks.OVERRIDES.finding(watch_if(share > limit), sentence, "Overridden", share)
+        said.append(say("annual_review.overrides.sides", better=latest.better, worse=latest.worse))
+    measure = say("annual_review.measure.overridden")
+    return checks.OVERRIDES.finding(watch_if(share > limit), sentences(*said), measure, share)
 
 
-def _outdated_finding(years: list[_Shares], portfolio: Portfolio, policy: Policy) -> Finding:
+def _outdated_finding(years: list[_Shares], portfolio: Portfolio, policy: ReviewPolicy) -> Finding:
     known = [(each, each.outdated) for each in years if each.outdated is not None]
     if not known:
-        return checks.OUTDATED.not_tested("The data does not tell when each rating was given.")
+        return checks.OUTDATED.not_tested(say("annual_review.outdated.lacking"))
     (latest, share), limit = known[-1], policy.outdated_watch
-    sentence = (
-        f"{share:.1%} of the ratings {latest.stock.when} are over 12 months old, against a limit "
-        f"of {percent(limit)}."
-    )
+    said = [
+        say("annual_review.outdated", share=share, when=latest.stock.when, limit=percent(limit))
+    ]
     if latest.undated:
-        sentence += f" Another {latest.undated:.1%} have no date, and count against the limit."
+        said.append(say("annual_review.outdated.undated", share=latest.undated))
     if share > limit and portfolio.layout is Layout.EVENTS:
-        sentence += " A history that lists changes but no confirmations overstates this."
+        said.append(say("annual_review.outdated.only_changes"))
     status = watch_if(share + (latest.undated or 0.0) > limit)
-    return checks.OUTDATED.finding(status, sentence, "Outdated", share)
+    measure = say("annual_review.measure.outdated")
+    return checks.OUTDATED.finding(status, sentences(*said), measure, share)

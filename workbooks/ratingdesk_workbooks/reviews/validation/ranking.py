@@ -1,46 +1,45 @@
 """Whether the grades are in order, and whether another ranking of the same obligors is better."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.monitoring.order import compare_neighbours
 from ratingdesk_engine.validation.auroc import auroc_of
 from ratingdesk_engine.validation.delong import compare_aurocs
 from ratingdesk_engine.validation.tally import tally_by_score
 from ratingdesk_udfs.errors import CellError, attempt
+from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.portfolio.record import UNKNOWN
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.parts import Check
-from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
-from ratingdesk_workbooks.reviews.section import Section, lacking, p_text
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.policy import FEW_DEFAULTS, Policy, unless_few
-from ratingdesk_workbooks.reviews.validation.views import ALL_YEARS, Sample
+from ratingdesk_workbooks.report.checks import Check, Finding, Status
+from ratingdesk_workbooks.report.columns import DECIMAL, LABEL, P_VALUE, RATE, TEXT, Column, columns
+from ratingdesk_workbooks.report.results import Section, lacking
+from ratingdesk_workbooks.reviews.common import p_text
+from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation.policy import FEW_DEFAULTS, ReviewPolicy, unless_few
+from ratingdesk_workbooks.reviews.validation.views import Axes, Outcomes
 
-_ORDER_HEADER = (
-    *("Year", "Grade", "Obligors", "Defaults", "Default rate", "Next worse grade"),
-    *("Its default rate", "Fisher p", "Status"),
-)
-_MODELS_HEADER = (
-    *("Other ranking", "Year", "Obligors", "Defaults", "Final AUROC"),
-    *("Other AUROC", "DeLong p"),
-)
+# fmt: off
+GRADE_ORDER = blocks.short_block("grade order", blocks.YEAR, blocks.GRADE, *blocks.OUTCOMES,
+    Column("Next worse grade", LABEL), Column("Its default rate", RATE),
+    Column("Fisher p", P_VALUE), blocks.status_on(Aspect.DISCRIMINATION))
+MODELS = blocks.short_block("models", Column("Other ranking", TEXT), blocks.YEAR, blocks.OBLIGORS,
+    blocks.DEFAULTS, *columns(DECIMAL, "Final AUROC", "Other AUROC"), Column("DeLong p", P_VALUE))
+# fmt: on
 
 
-def grade_order(sample: Sample, policy: Policy) -> Section:
-    axes = sample.axes
-    failed, held = sample.failed.sum(axis=0), sample.held.sum(axis=0)
+def grade_order(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
+    axes = outcomes.axes
+    failed, held = outcomes.failed.sum(axis=0), outcomes.held.sum(axis=0)
     tested = [
         (period, pair, held[years, pair.better].sum(), failed[years, pair.better].sum())
         for period, years in list(axes.periods())[-2:]
         for pair in compare_neighbours(failed[years].sum(axis=0), held[years].sum(axis=0))
     ]
     if not tested or not failed.any():
-        return lacking("The test needs two grades, and defaults.", [checks.ORDER], ["grade order"])
+        return lacking(say("annual_review.order.lacking"), [checks.GRADE_ORDER], [GRADE_ORDER])
     rows = [
         [
             *(period, axes.grades[pair.better], obligors, defaults, pair.better_rate),
@@ -51,30 +50,28 @@ def grade_order(sample: Sample, policy: Policy) -> Section:
         ]
         for period, pair, obligors, defaults in tested
     ]
-    notes = [
-        "Fisher's exact test asks whether a grade defaults more often than the next worse one.",
-        f"The status is that of the p-value times {len(tested)}, the number of tests. "
-        f"{policy.levels}",
-    ]
+    rule = sentences(say("annual_review.order.corrected", tests=len(tested)), policy.levels)
     period, pair, *_ = min(tested, key=lambda each: (not each[1].inverted, each[1].p_value))
     status = policy.judge_p(pair.p_value * len(tested))
-    sentence = f"No grade defaults more often than the next worse one in {axes.span}."
+    sentence = say("annual_review.order.kept", span=axes.span)
     if pair.inverted:
-        sentence = (
-            f"In {axes.span if period == ALL_YEARS else axes.latest} grade "
-            f"{axes.grades[pair.better]} has a default rate of {pair.better_rate:.2%}, and the "
-            f"worse grade {axes.grades[pair.worse]} only {pair.worse_rate:.2%} "
-            f"({p_text(pair.p_value)})."
+        sentence = say(
+            "annual_review.order.inverted",
+            when=axes.period_name(period),
+            better=axes.grades[pair.better],
+            better_rate=pair.better_rate,
+            worse=axes.grades[pair.worse],
+            worse_rate=pair.worse_rate,
+            p=p_text(pair.p_value),
         )
         if status is Status.PASS:
-            sentence += f" Among {counted(len(tested), 'test')}, chance explains that."
-    status = unless_few(status, failed.sum())
-    finding = checks.ORDER.finding(status, sentence, "Lowest p", pair.p_value)
-    return Section([finding], {"grade order": Table(_ORDER_HEADER, rows, notes)})
+            sentence = sentences(sentence, say("annual_review.order.chance", tests=len(tested)))
+    status, measure = unless_few(status, failed.sum()), say("annual_review.measure.lowest_p")
+    finding = checks.GRADE_ORDER.finding(status, sentence, measure, pair.p_value)
+    return Section([finding], [GRADE_ORDER.table(rows, [say("annual_review.order.note"), rule])])
 
 
-@dataclass(frozen=True)
-class _Contest:
+class _Contest(NamedTuple):
     """The ratings against another ranking, on the obligors of one period that have both."""
 
     period: int | str
@@ -85,44 +82,41 @@ class _Contest:
     p_value: Any
 
 
-def other_rankings(sample: Sample, policy: Policy) -> Section:
+def other_rankings(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
     """The final grade against the model's, and the ratings against a challenger."""
-    model, challenger = sample.rows.model_grade, sample.rows.challenger
-    overrides, challenges = [], []
-    findings = [
-        checks.MODEL_GRADE.not_tested("The data has no column for the model's grade."),
-        checks.CHALLENGER.not_tested("The data has no column for a challenger model."),
-    ]
+    model, challenger = outcomes.rows.model_grade, outcomes.rows.challenger
+    overrides = challenges = None
     if model is not None:
-        ranks = sample.grade.astype(np.float64), np.where(model == UNKNOWN, np.nan, model)
-        overrides = _contests(sample, *ranks)
-        findings[0] = _finding(checks.MODEL_GRADE, "model's grade", overrides, sample, policy)
+        ranks = outcomes.grade.astype(np.float64), np.where(model == UNKNOWN, np.nan, model)
+        overrides = _contests(outcomes, *ranks)
     if challenger is not None:
-        challenges = _contests(sample, sample.risk, challenger)
+        challenges = _contests(outcomes, outcomes.risk, challenger)
         # Its direction was taken from the ratings, which tell nothing where they are poor.
         if challenges and challenges[-1].other < 0.5:
-            challenges = _contests(sample, sample.risk, -challenger)
-        findings[1] = _finding(checks.CHALLENGER, "challenger", challenges, sample, policy)
+            challenges = _contests(outcomes, outcomes.risk, -challenger)
+    findings = [
+        _finding(checks.MODEL_GRADE, overrides, outcomes.axes, policy),
+        _finding(checks.CHALLENGER, challenges, outcomes.axes, policy),
+    ]
     rows = [
-        [name, each.period, each.obligors, each.defaults, each.own, each.other, each.p_value]
+        [name, *contest]
         for name, contests in (("Model's grade", overrides), ("Challenger", challenges))
-        for each in contests
+        for contest in contests or ()
     ]
+    if not rows:
+        return Section(findings, [MODELS.lacking(say("annual_review.models.lacking"))])
     notes = [
-        "Each row counts the obligors that have both rankings. DeLong's paired test is two-sided.",
-        "The model's grade is compared with the final grade, and a challenger with the "
-        f"ranking by {sample.ranked_by}. A challenger counts in the direction that favours it.",
+        say("annual_review.models.note"),
+        say("annual_review.models.by", by=outcomes.ranked_by),
     ]
-    table = Table(_MODELS_HEADER, rows, notes)
-    reason = "A comparison needs defaults, and a column for the model's grade or a challenger."
-    return Section(findings, {"models": table if rows else unavailable(reason)})
+    return Section(findings, [MODELS.table(rows, notes)])
 
 
-def _contests(sample: Sample, own: Floats, other: Floats) -> list[_Contest]:
+def _contests(outcomes: Outcomes, own: Floats, other: Floats) -> list[_Contest]:
     contests = []
-    for period, years in sample.axes.periods():
-        rows = ~np.isnan(other) & (sample.year >= years.start) & (sample.year < years.stop)
-        defaults, obligors = sample.rows.defaults[rows], sample.rows.obligors[rows]
+    for period, years in outcomes.axes.periods():
+        rows = ~np.isnan(other) & (outcomes.year >= years.start) & (outcomes.year < years.stop)
+        defaults, obligors = outcomes.rows.defaults[rows], outcomes.rows.obligors[rows]
         if 0 < defaults.sum() < obligors.sum():
             scores = own[rows], other[rows]
             first, second = (auroc_of(tally_by_score(s, defaults, obligors)) for s in scores)
@@ -134,28 +128,23 @@ def _contests(sample: Sample, own: Floats, other: Floats) -> list[_Contest]:
 
 
 def _finding(
-    check: Check, name: str, contests: list[_Contest], sample: Sample, policy: Policy
+    check: Check, contests: list[_Contest] | None, axes: Axes, policy: ReviewPolicy
 ) -> Finding:
-    """Judges the latest year, or with few defaults in it all years together."""
+    """Judges the latest year, or with few defaults in it all years. None stands for no column."""
     if not contests:
-        return check.not_tested(f"The obligors that have a {name} lack defaults or survivors.")
-    axes = sample.axes
+        case = "no_column" if contests is None else "one_outcome"
+        return check.not_tested(say(f"annual_review.models.{check.key}.{case}"))
     latest = (c for c in contests if c.period in axes.years[-1:] and c.defaults >= FEW_DEFAULTS)
-    judged = next(latest, contests[-1])
-    sentence = (
-        f"In {axes.span if judged.period == ALL_YEARS else axes.latest} the {name} has an AUROC "
-        f"of {judged.other:.3f}, against {judged.own:.3f} for the final ratings."
-    )
-    status = Status.PASS
-    if judged.other > judged.own and isinstance(judged.p_value, CellError):
+    period, _, defaults, own, other, p_value = next(latest, contests[-1])
+    when, status = axes.period_name(period), Status.PASS
+    said = [say(f"annual_review.models.{check.key}", when=when, other=other, own=own)]
+    if other > own and isinstance(p_value, CellError):
         status = Status.WATCH
-    elif judged.other > judged.own:
-        status = policy.judge_p(judged.p_value)
-        sentence += (
-            f" Chance explains the difference ({p_text(judged.p_value)})."
-            if status is Status.PASS
-            else f" The {name} ranks significantly better ({p_text(judged.p_value)})."
-        )
+    elif other > own:
+        status = policy.judge_p(p_value)
+        case = "chance" if status is Status.PASS else f"{check.key}.better"
+        said.append(say(f"annual_review.models.{case}", p=p_text(p_value)))
     if check is checks.CHALLENGER and status is Status.FAIL:
         status = Status.WATCH
-    return check.finding(unless_few(status, judged.defaults), sentence, "Its AUROC", judged.other)
+    measure = say("annual_review.measure.its_auroc")
+    return check.finding(unless_few(status, defaults), sentences(*said), measure, other)

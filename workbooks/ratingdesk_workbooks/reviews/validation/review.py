@@ -1,194 +1,132 @@
-"""The annual validation review, from the user's tables to its blocks."""
+"""The annual validation review, from the user's tables to its results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError, attempt
+from ratingdesk_udfs.plan.question import Aspect
+from ratingdesk_udfs.plan.questions import Asked
 from ratingdesk_udfs.portfolio.reader import read_portfolio
-from ratingdesk_udfs.portfolio.record import Aspect, Doubt, Portfolio
-from ratingdesk_udfs.portfolio.rules import Rules
-from ratingdesk_udfs.reading.finding import table_from_grid
-from ratingdesk_udfs.reading.ranges import Grid
+from ratingdesk_udfs.portfolio.record import Portfolio
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import is_blank
-from ratingdesk_udfs.registry import Category, worksheet_function
-from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import Results
-from ratingdesk_workbooks.kit.serving import BlockName, Cells, Height, Width, is_version_1, serve
-from ratingdesk_workbooks.kit.settings import read_settings
-from ratingdesk_workbooks.reviews.portfolio_inputs import FIELDS
+from ratingdesk_workbooks.render.live.serving import Tables
+from ratingdesk_workbooks.report.results import Results, Section, joined
+from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
-from ratingdesk_workbooks.reviews.reconciliation import reconciliation_blocks
-from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX
+from ratingdesk_workbooks.reviews.reconciliation import reconciliation
 from ratingdesk_workbooks.reviews.validation.calibration import calibration
-from ratingdesk_workbooks.reviews.validation.checks import LOSSES
+from ratingdesk_workbooks.reviews.validation.completeness import complete_years, usable_rows
 from ratingdesk_workbooks.reviews.validation.discrimination import discrimination
-from ratingdesk_workbooks.reviews.validation.migration import migration, without_moves
-from ratingdesk_workbooks.reviews.validation.parents import compare_defaults, compare_grades
-from ratingdesk_workbooks.reviews.validation.policy import SETTINGS, Policy, policy_from
+from ratingdesk_workbooks.reviews.validation.migration import MATRIX, migration, without_moves
+from ratingdesk_workbooks.reviews.validation.notes import about_charts, about_reading, about_series
+from ratingdesk_workbooks.reviews.validation.parents import (
+    NOTCHES,
+    compare_defaults,
+    compare_grades,
+)
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 from ratingdesk_workbooks.reviews.validation.process import process
 from ratingdesk_workbooks.reviews.validation.ranking import grade_order, other_rankings
-from ratingdesk_workbooks.reviews.validation.series import Part, each_series, joined, merged
-from ratingdesk_workbooks.reviews.validation.stability import check_base_year, exposure, stability
-from ratingdesk_workbooks.reviews.validation.summary import (
-    about_charts,
-    about_reading,
-    about_series,
-    as_version_1,
-    held_back,
+from ratingdesk_workbooks.reviews.validation.series import (
+    asked_of,
+    each_series,
+    merged,
     series_table,
-    summary_of,
 )
-from ratingdesk_workbooks.reviews.validation.views import (
-    sample_of,
-    stocks_of,
-    with_grades,
-)
-from ratingdesk_workbooks.reviews.validation.whole_years import whole_years
+from ratingdesk_workbooks.reviews.validation.stability import exposure, stability
+from ratingdesk_workbooks.reviews.validation.views import outcomes_of, stocks_of, with_grades
 
 _EXAMPLE_OBLIGORS = 103_375
 
 
-@worksheet_function(Category.REVIEW)
-def validation_review(
-    block: BlockName,
-    data: Cells,
-    history: Cells | None = None,
-    settings: Cells | None = None,
-    height: Height | None = None,
-    width: Width | None = None,
-    defaults: Cells | None = None,
-    master_scale: Cells | None = None,
-) -> Table:
-    """One table of the annual validation review: discrimination, calibration, stability and
-    migration, by year and segment. The template of the review is made of these formulas.
-
-    The blocks are `summary`, `discrimination`, `grade order`, `models`, `calibration by year`,
-    `grades`, `stability`, `exposure`, `migration`, `matrix`, `latest matrix`, `parent grades`,
-    `parent defaults`, `process`, `series`, `reconciliation` and `columns`; and for charts `roc`,
-    `cap`, `ks`, `power by year`, `observed`, `default rates`, `distribution` and `notches`, with
-    the remarks `charts notes`. An undefined cell reads `n/a`, and the block's notes say why.
-    [The annual review](annual-review.md) gives the tests and settings.
-
-    Args:
-        data: A table with its headings: snapshots, a rating history, obligor rows or counts by grade.
-        history: A rating history with its headings, for migration where data cannot give it.
-        settings: Two columns, with the names of settings and their values.
-        defaults: A list of defaults with its headings: each obligor's ID and the date of default.
-        master_scale: The grades and their PDs, with headings, for data that has no PDs itself.
-
-    Example:
-        | Year | Grade | Obligors | Defaults | PD   |
-        | 2023 | 1     | 400      | 2        | 0.01 |
-        | 2023 | 2     | 100      | 8        | 0.05 |
-
-        =VALIDATION_REVIEW("summary", A1:E3)
-
-        | Test                  | Status | Measure | Value | Finding                   |
-        | Discrimination: AUROC | Pass   | AUROC   | 0.806 | AUROC is 0.806 in 2023... |
-        | ...                   |
-    """
-    grids = data, history, defaults, master_scale
-    return serve(_review_cells, (grids, settings, is_version_1(height)), block, height, width)
-
-
-def _review_cells(grids: Sequence[Grid | None], settings: Grid | None, version_1: bool) -> Results:
-    names = "Data", "History", "Defaults", "Master scale"
-    data, history, defaults, scale = (
-        table_from_grid(name, grid, FIELDS) for name, grid in zip(names, grids, strict=True)
-    )
-    results = review(data, history, defaults, scale, read_settings(SETTINGS, settings))
-    return as_version_1(results) if version_1 else results
-
-
-def review(
-    data: InputTable | None,
-    history: InputTable | None,
-    defaults: InputTable | None,
-    master_scale: InputTable | None,
-    settings: Mapping[str, Any],
-) -> Results:
-    """The review of `data`. `history` serves only where that cannot follow its obligors."""
-    policy, rules = policy_from(settings), rules_from(settings)
+def analyse(tables: Tables, policy: ReviewPolicy) -> Results:
+    """The review of the table `data`. `history` serves only where that cannot follow its obligors."""
+    data, history, rules = tables["data"], tables["history"], rules_from(policy)
     if data is None:
-        raise InputError(
-            "Data has no rows. Paste your table with its headings into its cell A1, even if it is "
-            "a rating history."
-        )
+        raise InputError(say("reviews.no_rows", sheet="Data"))
     portfolio = with_grades(
-        read_portfolio(data, rules, defaults=defaults, master_scale=master_scale)
+        read_portfolio(
+            data, rules, defaults=tables["defaults"], master_scale=tables["master_scale"]
+        )
     )
-    check_base_year(portfolio.years, policy)
-    loss, loss_doubts = LOSSES.judge(portfolio.reconciliation)
-    losses = Part([loss], {}, loss_doubts)
-    doubts = [*portfolio.doubts, *losses.doubts]
-    analyses = [each_series(portfolio, lambda own: _tests(own, policy, doubts))]
-    whole = joined([merged(analyses[0]), losses])
-    left_out = list(portfolio.reconciliation.left_out)
+    if policy.base_year is not None and policy.base_year not in portfolio.years:
+        raise InputError(say("annual_review.no_base_year", year=policy.base_year))
+    on_reading, losses = list(portfolio.questions), usable_rows(portfolio.reconciliation)
+    analyses = [each_series(portfolio, partial(_tests, policy, [*on_reading, *losses.questions]))]
+    tests, left_out = merged(analyses[0]), list(portfolio.reconciliation.left_out)
     notes = about_series(portfolio, analyses[0])
     if history and _is_leftover_example(history, portfolio):
-        notes.append(f"{history.name} still holds the simulated example, and is not used.")
-    elif history and whole.blocks["matrix"].rows:
-        notes.append(f"{history.name} is not used, since the data gives migration itself.")
+        notes.append(say("reviews.leftover_example", table=history.name))
+    elif history and tests[MATRIX].rows:
+        notes.append(say("annual_review.history_not_needed", table=history.name))
     elif history:
-        followed = attempt(_read_history, history, rules)
+        followed = attempt(lambda: read_portfolio(history, rules, as_history=True))
         if isinstance(followed, CellError):
-            whole = joined([whole, without_moves(followed.message)])
+            tests = joined([tests, without_moves(followed.message)])
         else:
-            has_pairs = bool(whole.blocks["notches"].rows)
-            analyses.append(each_series(followed, lambda own: _paths(own, policy, has_pairs)))
-            whole = joined([whole, merged(analyses[1])])
+            has_pairs = bool(tests[NOTCHES].rows)
+            analyses.append(each_series(followed, lambda own, _: _paths(own, policy, has_pairs)))
+            tests = joined([tests, merged(analyses[1])])
             notes += about_series(followed, analyses[1])
             left_out += followed.reconciliation.left_out
-            moves_only = frozenset({Aspect.MIGRATION})
-            doubts += [replace(d, taints=moves_only) for d in followed.doubts_on(Aspect.MIGRATION)]
-    doubts = list(dict.fromkeys([*doubts, *whole.doubts]))
-    axes = sample_of(portfolio, portfolio.tested).axes
-    reading = about_reading(portfolio, axes, [*data.left_out, *left_out])
-    subject = f"Tests of {axes.latest}" if axes.years else "Tests"
-    blocks = {
-        "summary": summary_of(subject, whole.findings, [*reading, *notes], doubts),
-        **held_back(whole.blocks, doubts),
-        "charts": about_charts(axes, whole.blocks),
-        "series": series_table(analyses, [each for each in doubts if each not in whole.doubts]),
-        **reconciliation_blocks(portfolio),
-    }
-    return Results(blocks, left_out)
+            on_reading += _on_moves(followed)
+    axes = outcomes_of(portfolio, portfolio.tested).axes
+    further = [about_charts(axes, tests), series_table(analyses, on_reading, policy)]
+    return Results(
+        say("annual_review.tests_of", year=axes.latest)
+        if axes.years
+        else say("annual_review.tests"),
+        [Section([], further, on_reading), losses, tests, reconciliation(portfolio)],
+        [*about_reading(portfolio, axes, [*data.left_out, *left_out]), *notes],
+        left_out,
+    )
 
 
-def _tests(portfolio: Portfolio, policy: Policy, doubts: Sequence[Doubt]) -> Part:
+def _tests(
+    policy: ReviewPolicy, on_data: Sequence[Asked], portfolio: Portfolio, series: str
+) -> Section:
     """Every test of one series of ratings."""
-    sample, stocks = sample_of(portfolio, portfolio.tested), stocks_of(portfolio)
-    years = whole_years(sample, stocks, policy)
-    in_doubt = any(Aspect.CALIBRATION in doubt.taints for doubt in (*doubts, *years.doubts))
+    outcomes, stocks = outcomes_of(portfolio, portfolio.tested), stocks_of(portfolio)
+    years = complete_years(outcomes, stocks, policy)
+    doubts = policy.open([*on_data, *asked_of(series, years.questions)])
+    in_doubt = any(Aspect.CALIBRATION in doubt.aspects for doubt in doubts)
     sections = [
         years,
-        discrimination(sample, policy),
-        grade_order(sample, policy),
-        other_rankings(sample, policy),
-        calibration(portfolio, sample, policy, in_doubt),
-        stability(sample.axes, stocks, policy),
-        exposure(sample.axes, stocks, policy),
+        discrimination(outcomes, policy),
+        grade_order(outcomes, policy),
+        other_rankings(outcomes, policy),
+        calibration(portfolio, outcomes, policy, in_doubt),
+        stability(outcomes.axes, stocks, policy),
+        exposure(outcomes.axes, stocks, policy),
         migration(portfolio, policy),
         compare_grades(portfolio, stocks[-1], policy),
-        compare_defaults(sample, policy),
+        compare_defaults(outcomes, policy),
         process(portfolio, stocks, policy),
     ]
     return joined(sections)
 
 
-def _read_history(history: InputTable, rules: Rules) -> Portfolio:
-    return read_portfolio(history, rules, as_history=True)
-
-
-def _paths(history: Portfolio, policy: Policy, has_pairs: bool) -> Part:
+def _paths(history: Portfolio, policy: ReviewPolicy, has_pairs: bool) -> Section:
     """The tests that a history adds to data that cannot follow its obligors."""
     sections = [migration(history, policy)]
     if not has_pairs:
         sections.append(compare_grades(history, stocks_of(history)[-1], policy))
     return joined(sections)
+
+
+def _on_moves(history: Portfolio) -> list[Asked]:
+    """The questions about a history that bear on migration, which is all that it is tested for."""
+    return [
+        replace(asked, aspects=Aspect.MIGRATION).within(
+            "history", say("annual_review.of", name=history.source, text=asked.message)
+        )
+        for asked in history.questions
+        if Aspect.MIGRATION in asked.aspects
+    ]
 
 
 def _is_leftover_example(history: InputTable, data: Portfolio) -> bool:

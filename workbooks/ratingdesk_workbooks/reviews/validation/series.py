@@ -1,111 +1,136 @@
 """Reviewing each agency or rating type by itself, and putting the results into one report."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Cohorts, Doubt, Portfolio
-from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import Finding, Points, Status
-from ratingdesk_workbooks.reviews.section import Section
-from ratingdesk_workbooks.reviews.validation.policy import urgency
+from ratingdesk_engine.messages import say, sentences
+from ratingdesk_udfs.plan.question import Aspect
+from ratingdesk_udfs.plan.questions import Asked
+from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Portfolio
+from ratingdesk_workbooks.report.checks import Finding, Status
+from ratingdesk_workbooks.report.columns import DECIMAL, SENTENCE, TEXT, Column, Figures
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.validation.blocks import (
+    SEGMENT,
+    SEGMENT_ROWS,
+    short_block,
+    status_on,
+)
+from ratingdesk_workbooks.reviews.validation.checks import CHECKS
+from ratingdesk_workbooks.reviews.validation.parents import NOTCHES
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 
-MOST_ROWS = 200
-"""The room of a table by segment."""
+# Each row is a finding of its own check and series, so no doubt bears on the whole column.
+SERIES = short_block(
+    "series",
+    *(Column("Series", SENTENCE), Column("Test", TEXT), status_on(Aspect.NOTHING)),
+    *(Column("Measure", TEXT), Column("Value", DECIMAL), Column("Finding", SENTENCE)),
+)
+
+BySeries = Mapping[str, Section]
+"""The analysis of each series that has obligors to test, from the largest series down."""
 
 
-@dataclass(frozen=True, eq=False)
-class Part(Section):
-    """A section of the review, with the doubts that its own tests raise."""
-
-    doubts: Sequence[Doubt] = ()
-
-
-def joined(sections: Sequence[Section]) -> Part:
-    findings = [finding for each in sections for finding in each.findings]
-    blocks = {name: table for each in sections for name, table in each.blocks.items()}
-    doubts = [doubt for each in sections if isinstance(each, Part) for doubt in each.doubts]
-    return Part(findings, blocks, doubts)
-
-
-def each_series(portfolio: Portfolio, analyse: Callable[[Portfolio], Part]) -> dict[str, Part]:
-    """The analysis of each series that has obligors to test, from the largest series down."""
-    return {name: analyse(own) for name, own in _apart(portfolio)}
-
-
-def _apart(portfolio: Portfolio) -> Iterator[tuple[str, Portfolio]]:
+def each_series(portfolio: Portfolio, analyse: Callable[[Portfolio, str], Section]) -> BySeries:
+    """Analyse each series. `analyse` also gets its name, which is empty if it is the only one."""
     if len(portfolio.series) == 1:
-        yield portfolio.series[0], portfolio
-        return
+        return {portfolio.series[0]: analyse(portfolio, "")}
     sizes = np.bincount(portfolio.tested.series, portfolio.tested.obligors)
-    for at in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist():
-        yield portfolio.series[at], _only(portfolio, at)
+    tested, parts = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist(), {}
+    for at in tested:
+        name = portfolio.series[at] if len(tested) > 1 else ""
+        part = analyse(_only(portfolio, at), name)
+        parts[portfolio.series[at]] = replace(part, questions=asked_of(name, part.questions))
+    return parts
+
+
+def asked_of(series: str, questions: Sequence[Asked]) -> Sequence[Asked]:
+    """The questions under keys and in words that name the series, if it has a name."""
+    if not series:
+        return questions
+    return [each.within(series, _of(series, each.message)) for each in questions]
+
+
+def _of(series: str, text: str) -> str:
+    return say("annual_review.of", name=series, text=text)
 
 
 def _only(portfolio: Portfolio, series: int) -> Portfolio:
     parts = (portfolio.cohorts, portfolio.closing)
     own = [rows[rows.series == series] for rows in parts if rows is not None]
     segments = np.unique(np.concatenate([rows.segment for rows in own]))
-    renumbered: list[Cohorts] = [
-        replace(rows, segment=np.searchsorted(segments, rows.segment)) for rows in own
-    ]
+    own = [replace(rows, segment=np.searchsorted(segments, rows.segment)) for rows in own]
     return replace(
         portfolio,
         segments=tuple(portfolio.segments[at] for at in segments),
-        cohorts=renumbered[0],
-        closing=renumbered[1] if len(own) > 1 else None,
+        cohorts=own[0],
+        closing=own[1] if len(own) > 1 else None,
     )
 
 
-def merged(parts: Mapping[str, Part]) -> Part:
+def merged(parts: BySeries) -> Section:
     """For each test the most urgent finding of any series, and each table with all their rows."""
     largest, *others = parts.values()
     if not others:
         return largest
     findings = [
-        _most_urgent(dict(zip(parts, found, strict=True)))
-        for found in zip(*(part.findings for part in parts.values()), strict=True)
+        {name: f for name, part in parts.items() for f in part.findings if f.check == check}
+        for check in CHECKS
     ]
-    blocks = {
-        block: _stacked({name: part.blocks[block] for name, part in parts.items()}, block)
-        for block in largest.blocks
-    }
-    doubts = [
-        replace(doubt, message=f"{name}: {doubt.message}")
-        for name, part in parts.items()
-        for doubt in part.doubts
+    tables = [
+        {name: t for name, part in parts.items() for t in part.tables if t.name == table.name}
+        for table in largest.tables
     ]
-    return Part(findings, blocks, doubts)
+    questions = [asked for part in parts.values() for asked in part.questions]
+    return Section(
+        [*map(_most_urgent, filter(None, findings))], [*map(_stacked, tables)], questions
+    )
 
 
 def _most_urgent(findings: Mapping[str, Finding]) -> Finding:
-    name, finding = min(findings.items(), key=lambda each: urgency(each[1].status))
+    name, finding = min(findings.items(), key=lambda each: each[1].status.urgency)
     if all(each == finding for each in findings.values()) and finding.value is None:
         return finding
-    return replace(finding, sentence=f"{name}: {finding.sentence}")
+    return replace(finding, sentence=_of(name, finding.sentence))
 
 
-def _stacked(tables: Mapping[str, Table], block: str) -> Table:
-    """Charts show the largest series. Other tables have each series' rows under its name."""
+def _stacked(tables: Mapping[str, Figures]) -> Figures:
+    """One table with each series' rows under its name. A chart shows the largest series alone."""
     largest = next(iter(tables.values()))
     filled = {name: table for name, table in tables.items() if table.rows}
-    is_charted = block == "notches" or any(isinstance(t, Points) for t in tables.values())
-    if is_charted or not filled:
+    if largest.is_line or largest.name == NOTCHES.name or not filled:
         return largest
-    first, *_ = filled.values()
-    notes = [f"Each series stands apart. These notes are of {next(iter(filled))}.", *first.notes]
-    if not first.header or first.header[0] != "Segment":
+    first = next(iter(filled))
+    notes = [say("annual_review.series.stacked", name=first), *filled[first].notes]
+    # A series without PDs has fewer columns than one with them.
+    widest = max(filled.values(), key=lambda table: len(table.columns))
+    if not widest.places(SEGMENT.key):
         rows = [row for name, table in filled.items() for row in ([name], *table.rows)]
-        return Table(first.header, rows, notes)
+        return replace(widest, rows=rows, notes=notes)
     named = [(name, row) for name, table in filled.items() for row in table.rows]
-    if len(named) > MOST_ROWS:
+    if len(named) > SEGMENT_ROWS:
         named = [(name, row) for name, row in named if row[0] == ALL_SEGMENTS or Status.FAIL in row]
-        notes[0] += (
-            " Of the segments only rows that fail are shown; row_filter shows a series whole."
-        )
-    return Table(first.header, [[_labelled(name, row[0]), *row[1:]] for name, row in named], notes)
+        notes[0] = sentences(notes[0], say("annual_review.series.only_failed"))
+    rows = [
+        [name if segment == ALL_SEGMENTS else f"{name}: {segment}", *cells]
+        for name, (segment, *cells) in named
+    ]
+    return replace(widest, rows=rows, notes=notes)
 
 
-def _labelled(series: str, segment: str) -> str:
-    return series if segment == ALL_SEGMENTS else f"{series}: {segment}"
+def series_table(
+    analyses: Sequence[BySeries], on_reading: Sequence[Asked], policy: ReviewPolicy
+) -> Figures:
+    """The findings of each series, under the open doubts on the reading and under its own."""
+    rows = [
+        [name, *finding.under(policy.open([*on_reading, *part.questions])).row]
+        for parts in analyses
+        for name, part in parts.items()
+        for finding in sorted(part.findings, key=lambda each: CHECKS.index(each.check))
+        if len(parts) > 1 and finding.status is not Status.NOT_TESTED
+    ]
+    if not rows:
+        return SERIES.lacking(say("annual_review.series.one"))
+    return SERIES.table(rows, [say("annual_review.series.note")])

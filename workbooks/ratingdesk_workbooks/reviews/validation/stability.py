@@ -1,11 +1,12 @@
 """Whether the obligors, and their exposure, spread over the grades as they used to."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.monitoring.shift import psi_by_chance
 from ratingdesk_engine.validation.concentration import (
     concentration,
@@ -14,52 +15,58 @@ from ratingdesk_engine.validation.concentration import (
 )
 from ratingdesk_engine.validation.psi import FLOOR, population_shift
 from ratingdesk_udfs.errors import CellError, attempt
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.parts import Check
-from ratingdesk_workbooks.kit.results import Finding, Points, Status
-from ratingdesk_workbooks.reviews.section import Section, lacking
-from ratingdesk_workbooks.reviews.validation import checks
-from ratingdesk_workbooks.reviews.validation.policy import Policy, percent, watch_if
+from ratingdesk_udfs.plan.question import Aspect
+from ratingdesk_workbooks.report import columns as style
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.checks import Check, Finding, Status, status_below, watch_if
+from ratingdesk_workbooks.report.columns import COUNT, LABEL, PERCENT, Column, Figures
+from ratingdesk_workbooks.report.results import Section, lacking
+from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy, percent
 from ratingdesk_workbooks.reviews.validation.views import Axes, Bands, Stock
 
-_EXPOSURE_HEADER = ("Grade", "Obligors", "Share of obligors", "Exposure", "Share of exposure")
-ALL_GRADES = "All grades"
+_ALL_GRADES = "All grades"
+# fmt: off
+STABILITY = blocks.by_segment("stability", blocks.YEAR, blocks.OBLIGORS,
+    Column("PSI against the year before", style.FOUR_DECIMALS, "psi"),
+    blocks.status_on(Aspect.STABILITY),
+    Column("PSI against the first year", style.FOUR_DECIMALS, "drift"),
+    Column("Empty grades floored", COUNT), Column("Largest grade", LABEL),
+    Column("Share of the largest", PERCENT), Column("Herfindahl index", style.DECIMAL),
+    Column("Rise in concentration p", style.P_VALUE), Column("Grades as of", LABEL))
+EXPOSURE = blocks.short_block("exposure", blocks.GRADE, blocks.OBLIGORS,
+    Column("Share of obligors", PERCENT), Column("Exposure", COUNT),
+    Column("Share of exposure", PERCENT), bold=_ALL_GRADES)
+DISTRIBUTION = Chart("distribution", "Obligors by grade",
+    [Column("Place"), blocks.GRADE, Column("", key="days", run=2)], blocks.POINTS,
+    blocks.GRADE_AXIS, Axis("Share of obligors", "0%", low=0),
+    [Series("place", "days", "marked line")], report_kind="column", labels="grade")
+# fmt: on
 
 
-def check_base_year(years: tuple[int, ...], policy: Policy) -> None:
-    if policy.base_year is not None and policy.base_year not in years:
-        raise InputError(
-            f"settings: base_year is {policy.base_year}, for which the data has no obligors. "
-            "Enter a year of the data, or clear the setting."
-        )
-
-
-def stability(axes: Axes, stocks: list[Stock], policy: Policy) -> Section:
+def stability(axes: Axes, stocks: list[Stock], policy: ReviewPolicy) -> Section:
     latest = stocks[-1]
     base = next((each for each in stocks if each.year == policy.base_year), stocks[0])
     findings = [
-        checks.POPULATION.not_tested("The population stability index needs two years of data."),
-        checks.DRIFT.not_tested("Drift needs a base year before the last two."),
-        checks.CONCENTRATION.not_tested("Concentration needs a column of grades."),
+        _shift_finding(checks.PSI, axes, stocks[-2], latest, policy)
+        if len(stocks) > 1
+        else checks.PSI.not_tested(say("annual_review.psi.one_year")),
+        _shift_finding(checks.DRIFT, axes, base, latest, policy)
+        if base in stocks[:-2]
+        else checks.DRIFT.not_tested(say("annual_review.psi.no_base")),
+        _concentration_finding(axes, latest, policy),
     ]
-    if len(stocks) > 1:
-        findings[0] = _shift_finding(checks.POPULATION, axes, stocks[-2], latest, policy)
-    if base in stocks[:-2]:
-        findings[1] = _shift_finding(checks.DRIFT, axes, base, latest, policy)
-    if not isinstance(axes.grades, Bands):
-        findings[2] = _concentration_finding(axes, latest, policy)
     table = _table(axes, stocks, stocks.index(base), policy)
-    return Section(findings, {"stability": table, "distribution": _distribution(axes, stocks)})
+    return Section(findings, [table, _distribution(axes, stocks)])
 
 
-def _judged(psi: float, before: Floats, after: Floats, policy: Policy) -> Status:
-    status = policy.judge_psi(psi)
+def _judged(psi: float, before: Floats, after: Floats, policy: ReviewPolicy) -> Status:
+    status = status_below(-psi, -policy.psi_watch, -policy.psi_fail)
     is_thin = psi_by_chance(before, after) > policy.psi_watch
     return Status.WATCH if is_thin and status is Status.FAIL else status
 
 
-def _table(axes: Axes, stocks: list[Stock], base: int, policy: Policy) -> Table:
+def _table(axes: Axes, stocks: list[Stock], base: int, policy: ReviewPolicy) -> Figures:
     rows = []
     for segment, segments in axes.groups():
         held = np.array([stock.held[segments].sum(axis=0) for stock in stocks])
@@ -78,25 +85,17 @@ def _table(axes: Axes, stocks: list[Stock], base: int, policy: Policy) -> Table:
                     rise = _rise_in_concentration(held[first], held[at])
             size, largest = held[at].sum(), int(held[at].argmax())
             spread = axes.grades[largest], held[at, largest] / size, herfindahl(held[at])
-            rows.append([segment, stocks[at].year, size, *shifts, *spread, rise, stocks[at].date])
-    header = (
-        *("Segment", "Year", "Obligors", "PSI against the year before", "Status"),
-        f"PSI against {stocks[base].year if base else 'the first year'}",
-        *("Empty grades floored", "Largest grade", "Share of the largest", "Herfindahl index"),
-        *("Rise in concentration p", "Grades as of"),
-    )
+            day = [stocks[at].date] if stocks[at].date else []
+            rows.append([segment, stocks[at].year, size, *shifts, *spread, rise, *day])
+    headings: dict[str, Any] = {} if stocks[0].date else {"grades_as_of": None}
+    if base:
+        headings["drift"] = f"PSI against {stocks[base].year}"
     notes = [
-        "A row has the grades with which its year starts. The population stability index (PSI) "
-        f"compares their shares. Above {policy.psi_watch:g} is to watch, and above "
-        f"{policy.psi_fail:g} fails, unless chance alone gives over {policy.psi_watch:g}.",
-        f"A grade that is empty in one of the two years counts with a share of {FLOOR}. The "
-        "Herfindahl index is the sum of the squared shares.",
-        "The p-value is the ECB's test for a rise in concentration since the base year. On many "
-        "scales it cannot reject, so it gives no status.",
+        say("annual_review.psi.note", watch=policy.psi_watch, fail=policy.psi_fail),
+        say("annual_review.psi.note_on_floor", floor=FLOOR),
+        say("annual_review.concentration.note"),
     ]
-    if stocks[0].date is None:
-        return Table(header[:-1], [row[:-1] for row in rows], notes)
-    return Table(header, rows, notes)
+    return STABILITY.table(rows, notes, **headings)
 
 
 def _rise_in_concentration(base: Floats, current: Floats) -> float | CellError:
@@ -104,77 +103,77 @@ def _rise_in_concentration(base: Floats, current: Floats) -> float | CellError:
     return change if isinstance(change, CellError) else change.test.p_value
 
 
-def _distribution(axes: Axes, stocks: list[Stock]) -> Points:
+def _distribution(axes: Axes, stocks: list[Stock]) -> Figures:
     """The shares of the grades on the last two days."""
     shown = stocks[:-3:-1]
     shares = np.array([each.by_grade / each.by_grade.sum() for each in shown]).T.tolist()
     rows = [[*grade, *row] for grade, row in zip(axes.placed_grades(), shares, strict=True)]
-    return Points(("Place", "Grade", *(each.date or str(each.year) for each in shown)), rows)
+    return DISTRIBUTION.table(rows, days=[each.date or str(each.year) for each in shown])
 
 
-def _shift_finding(check: Check, axes: Axes, base: Stock, latest: Stock, policy: Policy) -> Finding:
+def _shift_finding(
+    check: Check, axes: Axes, base: Stock, latest: Stock, policy: ReviewPolicy
+) -> Finding:
     counts = base.by_grade, latest.by_grade
     shift = population_shift(*counts)
     at = int(shift.contributions.argmax())
-    sentence = f"PSI is {shift.index:.3f} from {base.name} to {latest.name}."
+    said = [say("annual_review.psi", psi=shift.index, first=base.name, last=latest.name)]
     if shift.index:
-        sentence += (
-            f" Grade {axes.grades[at]} adds most, going from {shift.base[at]:.1%} to "
-            f"{shift.current[at]:.1%} of obligors."
-        )
+        shares = {"before": shift.base[at], "after": shift.current[at]}
+        said.append(say("annual_review.psi.adds_most", grade=axes.grades[at], **shares))
     if shift.floored.any():
-        sentence += f" An empty grade counts with a share of {FLOOR}."
+        said.append(say("annual_review.psi.floored", floor=FLOOR))
     status = _judged(shift.index, *counts, policy)
     if status is not Status.PASS:
-        sentence += f" Chance alone would give about {psi_by_chance(*counts):.3f}."
-    return check.finding(status, sentence, "PSI", shift.index)
+        said.append(say("annual_review.psi.chance", psi=psi_by_chance(*counts)))
+    return check.finding(status, sentences(*said), say("annual_review.measure.psi"), shift.index)
 
 
-def _concentration_finding(axes: Axes, stock: Stock, policy: Policy) -> Finding:
-    at, limit = int(stock.by_grade.argmax()), policy.grade_share_watch
-    share = float(stock.by_grade[at] / stock.by_grade.sum())
-    sentence = (
-        f"Grade {axes.grades[at]} is the largest {stock.when}, with {share:.1%} of obligors, "
-        f"against a limit of {percent(limit)}."
-    )
-    return checks.CONCENTRATION.finding(watch_if(share > limit), sentence, "Largest share", share)
+def _concentration_finding(axes: Axes, stock: Stock, policy: ReviewPolicy) -> Finding:
+    if isinstance(axes.grades, Bands):
+        return checks.CONCENTRATION.not_tested(say("annual_review.concentration.no_grades"))
+    return _largest_share(checks.CONCENTRATION, axes, stock, stock.by_grade, policy)
 
 
-def exposure(axes: Axes, stocks: list[Stock], policy: Policy) -> Section:
+def _largest_share(
+    check: Check, axes: Axes, stock: Stock, amounts: Floats, policy: ReviewPolicy
+) -> Finding:
+    """Judges the share of the largest of these amounts, of which each grade has one."""
+    at, limit = int(amounts.argmax()), policy.grade_share_watch
+    share, key = float(amounts[at] / amounts.sum()), f"annual_review.largest.{check.key}"
+    sentence = say(key, grade=axes.grades[at], when=stock.when, share=share, limit=percent(limit))
+    measure = say("annual_review.measure.largest_share")
+    return check.finding(watch_if(share > limit), sentence, measure, share)
+
+
+def exposure(axes: Axes, stocks: list[Stock], policy: ReviewPolicy) -> Section:
     """The exposure by grade, on the latest day that has any."""
     stock = next((each for each in reversed(stocks) if _amounts(each).any()), None)
     if stock is None:
-        return lacking("The data has no column of exposures.", [checks.EXPOSURE], ["exposure"])
-    rows, held, limit = stock.rows, stock.by_grade, policy.grade_share_watch
+        return lacking(say("annual_review.exposure.lacking"), [checks.EXPOSURE], [EXPOSURE])
+    rows, held = stock.rows, stock.by_grade
     assert rows.grade is not None and rows.exposure is not None
     amounts = np.bincount(rows.grade, _amounts(stock), len(held)).astype(np.float64)
-    shares, largest = amounts / amounts.sum(), int(amounts.argmax())
     table: list[list[Any]] = [
-        [axes.grades[at], held[at], held[at] / held.sum(), amounts[at], shares[at]]
+        [axes.grades[at], held[at], held[at] / held.sum(), amounts[at], amounts[at] / amounts.sum()]
         for at in np.flatnonzero(held)
     ]
-    table.append([ALL_GRADES, held.sum(), 1.0, amounts.sum(), 1.0])
-    indices = (
-        f"The Herfindahl index is {herfindahl(amounts):.3f} by exposure and "
-        f"{herfindahl(held):.3f} by obligors."
+    table.append([_ALL_GRADES, held.sum(), 1.0, amounts.sum(), 1.0])
+    indices = say(
+        "annual_review.exposure.index", amounts=herfindahl(amounts), held=herfindahl(held)
     )
-    notes = [f"These are the grades and exposures {stock.when}. {indices}"]
+    notes = [sentences(say("annual_review.exposure.note", when=stock.when), indices)]
     if len(held) > 1:
-        notes.append(
-            f"On the ECB's scale from 0 to 1 it is {concentration(amounts).adjusted:.3f} by "
-            f"exposure and {concentration(held).adjusted:.3f} by obligors."
-        )
-    sentence = (
-        f"Grade {axes.grades[largest]} holds {shares[largest]:.1%} of the exposure {stock.when}, "
-        f"against a limit of {percent(limit)}. {indices}"
-    )
-    status = watch_if(shares[largest] > limit)
+        by_exposure, by_obligors = (concentration(each).adjusted for each in (amounts, held))
+        notes.append(say("annual_review.exposure.adjusted", amounts=by_exposure, held=by_obligors))
+    finding = _largest_share(checks.EXPOSURE, axes, stock, amounts, policy)
+    status, said = finding.status, [finding.sentence, indices]
     if blank := rows.obligors[~(rows.exposure >= 0)].sum():
-        notes.append(f"No exposure is counted for {counted(blank, 'obligor')}.")
-        sentence += f" {notes[-1]}"
+        notes.append(say("annual_review.exposure.blank", obligors=blank))
+        said.append(notes[-1])
         status = Status.NOTE if status is Status.PASS else status
-    finding = checks.EXPOSURE.finding(status, sentence, "Largest share", float(shares[largest]))
-    return Section([finding], {"exposure": Table(_EXPOSURE_HEADER, table, notes)})
+    finding = replace(finding, status=status, sentence=sentences(*said))
+    return Section([finding], [EXPOSURE.table(table, notes)])
 
 
 def _amounts(stock: Stock) -> Floats:

@@ -1,44 +1,47 @@
-"""The annual validation review."""
+"""The declaration of the review: its inputs, its guide, and how a batch run reads a file."""
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.scalars import Number
+from ratingdesk_udfs.portfolio.roles import FIELDS
 from ratingdesk_workbooks.batch.source import BatchTemplate, Source
-from ratingdesk_workbooks.kit.parts import DATE, LABEL, Input, InputColumn, Style
-from ratingdesk_workbooks.kit.results import Results
+from ratingdesk_workbooks.report.columns import DATE, LABEL, PLAIN
+from ratingdesk_workbooks.report.results import Results
+from ratingdesk_workbooks.report.template import Input, InputColumn
 from ratingdesk_workbooks.reviews.portfolio_inputs import (
     DEFAULTS,
-    FIELDS,
     MASTER_SCALE,
     inspect_portfolio,
     main_table,
-    side_tables,
+    tables_beside,
 )
+from ratingdesk_workbooks.reviews.validation.chapters import CHAPTERS
 from ratingdesk_workbooks.reviews.validation.checks import CHECKS
 from ratingdesk_workbooks.reviews.validation.example import published_counts, simulated_history
-from ratingdesk_workbooks.reviews.validation.policy import SETTINGS
-from ratingdesk_workbooks.reviews.validation.review import review
-from ratingdesk_workbooks.reviews.validation.sheets import SHEETS, TITLE
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
+from ratingdesk_workbooks.reviews.validation.review import analyse
 
 _WHOLE = Number(at_least=0, whole=True)
-# Data of another shape gets pasted over these columns, so they impose no number format.
-_AS_TYPED = Style()
 
+# Data of another shape gets pasted over these columns, so they impose no number format.
 _DATA = Input(
     "data",
     "Data",
+    FIELDS,
     (
         InputColumn("Segment", "Optional. Segments named Parent and Subsidiary are compared."),
         InputColumn("Year", "The year in which defaults are counted.", LABEL),
         InputColumn("Grade", "The grade at the start of the year.", LABEL),
-        InputColumn("Obligors", "All in the row, the defaulted included.", _AS_TYPED, _WHOLE),
-        InputColumn("Defaults", "Those who defaulted during the year.", _AS_TYPED, _WHOLE),
-        InputColumn("PD", "Optional. The forecast, as a decimal.", _AS_TYPED, PROBABILITY),
+        InputColumn("Obligors", "All in the row, the defaulted included.", PLAIN, _WHOLE),
+        InputColumn("Defaults", "Those who defaulted during the year.", PLAIN, _WHOLE),
+        InputColumn("PD", "Optional. The forecast, as a decimal.", PLAIN, PROBABILITY),
     ),
     published_counts,
 )
 _HISTORY = Input(
     "history",
     "History",
+    FIELDS,
     (
         InputColumn("ID", "The obligor."),
         InputColumn("Date", "The day of the rating.", DATE),
@@ -51,15 +54,16 @@ _HISTORY = Input(
 
 
 def _analyse(source: Source) -> Results:
-    tables = main_table(source), source.table("history", FIELDS), *side_tables(source)
-    source.progress("Running the tests")
-    return review(*tables, source.settings)
+    tables = {"data": main_table(source), "history": source.table("history")}
+    tables["defaults"], tables["master_scale"] = tables_beside(source)
+    source.progress(say("annual_review.running"))
+    return analyse(tables, source.policy)
 
 
 TEMPLATE = BatchTemplate(
     name="review",
-    title=TITLE,
-    version=2,
+    title="Annual validation review",
+    version=3,
     function="VALIDATION_REVIEW",
     guide=(
         "Clear the sheet Data, and paste your table with its headings into cell A1. Its columns "
@@ -79,9 +83,9 @@ TEMPLATE = BatchTemplate(
         "in a corporate credit rating model. The history is simulated."
     ),
     inputs=(_DATA, _HISTORY, DEFAULTS, MASTER_SCALE),
-    settings=SETTINGS,
-    sheets=SHEETS,
+    policy=ReviewPolicy,
     checks=CHECKS,
+    body=CHAPTERS,
     analyse=_analyse,
     inspect=inspect_portfolio,
 )

@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_engine.validation.bands import band_ends
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Cohorts, Portfolio
 from ratingdesk_udfs.reading.scales import Label, as_label
-from ratingdesk_workbooks.reviews.section import SIMULATED, SIMULATED_PREFIX
+from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
 
 ALL_YEARS = "All years"
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +36,10 @@ class Axes:
     def year_name(self, at: int) -> str:
         """A year as a sentence names it: with its last day, unless it is a calendar year."""
         if not self.years:
-            return "the sample"
-        is_calendar = not self.ends or self.ends[at].endswith("-12-31")
-        return str(self.years[at]) if is_calendar else f"the year to {self.ends[at]}"
+            return span_of(())
+        if not self.ends or self.ends[at].endswith("-12-31"):
+            return str(self.years[at])
+        return say("annual_review.time.year_to", date=self.ends[at])
 
     @property
     def latest(self) -> str:
@@ -45,6 +48,10 @@ class Axes:
     @property
     def span(self) -> str:
         return span_of(self.years) if len(self.years) > 1 else self.latest
+
+    def period_name(self, period: int | str) -> str:
+        """All years together, or else the latest, as a sentence names them."""
+        return self.span if period == ALL_YEARS else self.latest
 
     def placed_grades(self) -> list[tuple[Label, Label]]:
         """Each grade after a number for a chart's axis: its own, or its place on the scale."""
@@ -73,18 +80,22 @@ def axes_of(portfolio: Portfolio, periods: Ints) -> Axes:
 
 def span_of(years: tuple[int, ...]) -> str:
     if not years:
-        return "the sample"
+        return say("annual_review.time.sample")
     return str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
 
 
-def simulation_mark(portfolio: Portfolio) -> str:
-    """What starts a sentence about the template's simulated history, and else nothing."""
-    ids = portfolio.ids
-    return SIMULATED if ids and all(name.startswith(SIMULATED_PREFIX) for name in ids) else ""
+def is_simulated(portfolio: Portfolio) -> bool:
+    """Whether the portfolio is the template's simulated history."""
+    return bool(portfolio.ids) and all(name.startswith(SIMULATED_PREFIX) for name in portfolio.ids)
+
+
+def marked(text: str, simulated: bool) -> str:
+    """A sentence, after a warning if it is about simulated data."""
+    return say("reviews.simulated", text=text) if simulated else text
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class Outcomes:
     """Rows of one obligor or of many, whose outcome is known. `year` is a place on the axes."""
 
     axes: Axes
@@ -94,6 +105,7 @@ class Sample:
     risk: Floats
     """What ranks the rows, from the safest up."""
     ranked_by: str
+    """What that is, as a note names it."""
 
     def added_up(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
         """The sums of one value for each of these rows, by segment, year and grade."""
@@ -116,6 +128,11 @@ class Sample:
         pds = np.nan if self.rows.pd is None else self.rows.pd
         return self.added_up(self.rows.obligors * pds)
 
+    def totals(self, segments: slice = _ALL, years: slice = _ALL) -> Floats:
+        """Obligors, defaults and expected defaults, each by year and grade."""
+        cubes = self.held, self.failed, self.expected
+        return np.array([cube[segments, years].sum(axis=0) for cube in cubes])
+
     def subsets(self) -> Iterator[tuple[str, int | str, Ints]]:
         """The rows of every group and period that has any."""
         segment = self.rows.segment
@@ -128,24 +145,24 @@ class Sample:
                     yield name, period, chosen
 
 
-def sample_of(portfolio: Portfolio, rows: Cohorts) -> Sample:
-    """These rows of a portfolio that has grades or bands."""
+def outcomes_of(portfolio: Portfolio, rows: Cohorts) -> Outcomes:
+    """The outcomes of these rows of a portfolio that has grades or bands."""
     assert rows.grade is not None
     if not rows.obligors.all():
-        return sample_of(portfolio, rows[rows.obligors > 0])
+        return outcomes_of(portfolio, rows[rows.obligors > 0])
     periods = np.flatnonzero(np.bincount(rows.period))
     year = np.searchsorted(periods, rows.period)
-    return Sample(axes_of(portfolio, periods), rows, year, rows.grade, *_risk(portfolio, rows))
+    return Outcomes(axes_of(portfolio, periods), rows, year, rows.grade, *_risk(portfolio, rows))
 
 
 def _risk(portfolio: Portfolio, rows: Cohorts) -> tuple[Floats, str]:
     if rows.score is not None and not np.isnan(rows.score).any():
         sign = 1.0 if portfolio.riskier == "high" else -1.0
-        return sign * rows.score, f"score ({portfolio.riskier} is riskier)"
+        return sign * rows.score, say(f"annual_review.ranked_by.score.{portfolio.riskier}")
     if rows.grade is not None and not isinstance(portfolio.grades, Bands):
-        return rows.grade.astype(np.float64), "grade"
+        return rows.grade.astype(np.float64), say("annual_review.ranked_by.grade")
     assert rows.pd is not None
-    return rows.pd, "PD"
+    return rows.pd, say("annual_review.ranked_by.pd")
 
 
 class Bands(tuple[Label, ...]):
@@ -153,7 +170,7 @@ class Bands(tuple[Label, ...]):
 
 
 def with_grades(portfolio: Portfolio) -> Portfolio:
-    """A portfolio without grades gets stand-ins from its scores or PDs, the same in every year."""
+    """The portfolio with grades: its own, or stand-ins from its scores or PDs, alike in every year."""
     if portfolio.cohorts.grade is not None:
         return portfolio
     rows = portfolio.cohorts[portfolio.cohorts.obligors > 0]
@@ -184,7 +201,7 @@ class Stock:
 
     @property
     def when(self) -> str:
-        return f"on {self.date}" if self.date else f"in {self.name}"
+        return say("annual_review.time.on" if self.date else "annual_review.time.in", day=self.name)
 
     @property
     def by_grade(self) -> Floats:
@@ -197,9 +214,10 @@ def stocks_of(portfolio: Portfolio) -> list[Stock]:
     days, held = portfolio.distributions()
     cohorts, years = portfolio.cohorts, portfolio.years
     labels: list[int | str] = [*years, years[-1] + 1] if years else ["Start", "End"]
-    names = list(map(str, labels)) if years else ["the first grades", "the second grades"]
+    undated = say("annual_review.time.first_grades"), say("annual_review.time.second_grades")
+    names = [*(map(str, labels) if years else undated)]
     if not years and portfolio.closing is None:
-        labels, names = [ALL_YEARS], ["the sample"]
+        labels, names = [ALL_YEARS], [span_of(())]
     stocks = []
     for at in np.flatnonzero(held.any(axis=(0, 2))).tolist():
         rows = portfolio.closing if at == max(len(years), 1) else cohorts[cohorts.period == at]
