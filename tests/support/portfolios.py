@@ -9,6 +9,7 @@ from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.roles import FIELDS
 from ratingdesk_udfs.reading.finding import table_from_grid
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
+from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 from support.books import grid
 from support.messages import says
 
@@ -24,7 +25,7 @@ def read(data, defaults=None, master_scale=None, **settings):
     """The portfolio, whose reconciliation must arrive at what it tests."""
     portfolio = read_portfolio(
         table("Data", data),
-        rules_from(settings),
+        rules_from(ReviewPolicy(settings)),
         defaults=table("Defaults", defaults),
         master_scale=table("Scale", master_scale),
     )
