@@ -146,9 +146,7 @@ def _portfolio_finding(latest: Floats, when: str, policy: ReviewPolicy, in_doubt
         say(f"annual_review.mean_pd.verdict.{verdict}", p=p_text(p_value)),
         say("annual_review.mean_pd.correlation", rho=rho) if rho else None,
     )
-    measure = say(
-        "annual_review.measure.correlated_p" if rho else "annual_review.measure.jeffreys_p"
-    )
+    measure = say(f"annual_review.measure.{'correlated' if rho else 'jeffreys'}_p")
     return checks.MEAN_PD.finding(policy.judge_p(p_value), sentence, measure, p_value)
 
 
@@ -169,5 +167,4 @@ def _fit_finding(latest: Floats, outcomes: Outcomes, policy: ReviewPolicy) -> Fi
         ]
     if fit.thin_groups:
         said.append(say("annual_review.pd_fit.rough", few=FEW_EXPECTED, grades=fit.thin_groups))
-    measure = say("annual_review.measure.p")
-    return checks.PD_FIT.finding(policy.judge_p(p_value), sentences(*said), measure, p_value)
+    return policy.finding_on_p(checks.PD_FIT, sentences(*said), p_value)

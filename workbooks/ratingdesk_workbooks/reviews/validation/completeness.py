@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.messages import key_of, say, sentences
 from ratingdesk_engine.monitoring.shortfall import Shortfall, rates_of_other_years, shortfall
 from ratingdesk_udfs import remedies
@@ -11,12 +12,9 @@ from ratingdesk_udfs.portfolio.record import Reconciliation
 from ratingdesk_workbooks.report.checks import Status, status_below
 from ratingdesk_workbooks.report.results import Section, joined
 from ratingdesk_workbooks.reviews.portfolio_losses import losses_in
-from ratingdesk_workbooks.reviews.validation.checks import (
-    COMPLETE_YEARS,
-    COMPLETENESS,
-    LOST_FAIL,
-    LOST_WATCH,
-)
+from ratingdesk_workbooks.reviews.validation import checks
+from ratingdesk_workbooks.reviews.validation.checks import COMPLETE_YEARS
+from ratingdesk_workbooks.reviews.validation.grades import mean_pds
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 from ratingdesk_workbooks.reviews.validation.views import Axes, Outcomes, Stock
 
@@ -30,14 +28,14 @@ def usable_rows(reconciliation: Reconciliation) -> Section:
     """Judges the share of the rows and defaults that belong in the tests but could not be used."""
     losses = losses_in(reconciliation)
     if losses is None:
-        return Section([COMPLETENESS.finding(Status.PASS, say("annual_review.lost.none"))])
-    status = status_below(-losses.share, -LOST_WATCH, -LOST_FAIL)
+        return Section([checks.COMPLETENESS.finding(Status.PASS, say("annual_review.lost.none"))])
+    status = status_below(-losses.share, -checks.LOST_WATCH, -checks.LOST_FAIL)
     said = [losses.sentence, say("annual_review.lost.reason", reason=losses.main_reason)]
     if status is not Status.PASS and key_of(losses.main_reason) == IN_DEFAULT:
         said.append(say("annual_review.lost.live_d"))
     measure = say("annual_review.measure.share_lost")
-    finding = COMPLETENESS.finding(status, sentences(*said), measure, losses.share)
-    return Section([finding], questions=losses.questions(LOST_WATCH))
+    finding = checks.COMPLETENESS.finding(status, sentences(*said), measure, losses.share)
+    return Section([finding], questions=losses.questions(checks.LOST_WATCH))
 
 
 def complete_years(outcomes: Outcomes, stocks: list[Stock], policy: ReviewPolicy) -> Section:
@@ -49,11 +47,7 @@ def complete_years(outcomes: Outcomes, stocks: list[Stock], policy: ReviewPolicy
     if confirmed == len(years):
         sentence = say("annual_review.years.confirmed", year=policy.complete_until)
         return Section([COMPLETE_YEARS.finding(Status.NOTE, sentence)])
-    rho = max(policy.asset_correlation, _LEAST_CYCLE)
-    if len(years) == 1:
-        defaults = _against_pds(outcomes, rho, policy)
-    else:
-        defaults = _against_other_years(outcomes, confirmed, rho, policy)
+    defaults = _by_others(outcomes, confirmed, policy) if years[1:] else _alone(outcomes, policy)
     # A loss of obligors gives the finding, but both are asked: accepting one settles no other.
     return joined([defaults, _lost_obligors(outcomes.axes, stocks)])
 
@@ -72,27 +66,24 @@ def _lost_obligors(axes: Axes, stocks: list[Stock]) -> Section:
     return Section([COMPLETE_YEARS.finding(Status.WATCH, seen)], questions=[asked])
 
 
-def _against_pds(outcomes: Outcomes, rho: float, policy: ReviewPolicy) -> Section:
-    """Judges a single year. PDs may well be conservative, so only no default at all is suspect."""
+def _alone(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
+    """Judges a single year by its PDs. They may be conservative, so only no default is suspect."""
     held = outcomes.held.sum(axis=(0, 1))
     expected = np.nan_to_num(outcomes.expected).sum(axis=(0, 1))
-    year = shortfall(0, np.minimum(expected / np.maximum(held, 1), 1.0), held, rho)
+    year = _shortfall(0, mean_pds(expected, np.maximum(held, 1)), held, policy)
     if outcomes.failed.any() or not _is_short(year, 1, policy):
         return Section([COMPLETE_YEARS.not_tested(say("annual_review.years.one"))])
     seen = say("annual_review.years.no_default", year=outcomes.axes.latest, expected=year.expected)
-    finding = COMPLETE_YEARS.finding(
-        Status.WATCH, seen, say("annual_review.measure.p"), year.p_value
-    )
+    measure = say("annual_review.measure.p")
+    finding = COMPLETE_YEARS.finding(Status.WATCH, seen, measure, year.p_value)
     return Section([finding], [], [_question("annual_review.few_defaults", seen, outcomes.axes, 0)])
 
 
-def _against_other_years(
-    outcomes: Outcomes, confirmed: int, rho: float, policy: ReviewPolicy
-) -> Section:
+def _by_others(outcomes: Outcomes, confirmed: int, policy: ReviewPolicy) -> Section:
     """Judges each year's defaults, after the `confirmed` first years, by the others' rates."""
     axes, failed, held = outcomes.axes, outcomes.failed.sum(axis=0), outcomes.held.sum(axis=0)
     usual, last = rates_of_other_years(failed, held), len(axes.years) - 1
-    found = [shortfall(failed[at].sum(), usual[at], held[at], rho) for at in range(last + 1)]
+    found = [_shortfall(failed[at].sum(), usual[at], held[at], policy) for at in range(last + 1)]
 
     def described(key: str, at: int) -> str:
         year = found[at]
@@ -117,6 +108,10 @@ def _against_other_years(
     at, measure = max(short), say("annual_review.measure.p")
     finding = COMPLETE_YEARS.finding(Status.WATCH, short[at], measure, found[at].p_value)
     return Section([finding], questions=questions)
+
+
+def _shortfall(defaults: float, rates: Floats, held: Floats, policy: ReviewPolicy) -> Shortfall:
+    return shortfall(defaults, rates, held, max(policy.asset_correlation, _LEAST_CYCLE))
 
 
 def _is_short(year: Shortfall, tests: int, policy: ReviewPolicy) -> bool:

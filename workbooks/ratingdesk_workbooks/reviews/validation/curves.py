@@ -1,5 +1,7 @@
 """The ROC, CAP and K-S charts."""
 
+from functools import partial
+
 import numpy as np
 
 from ratingdesk_engine.validation.curves import from_riskiest, thinned
@@ -8,24 +10,19 @@ from ratingdesk_workbooks.report.charts import Axis, Chart, Series
 from ratingdesk_workbooks.report.columns import PLAIN, Column, Figures, columns
 from ratingdesk_workbooks.reviews.common import CURVE_POINTS
 
-_NON_DEFAULTS, _CAUGHT, _RISKIEST_FIRST, _CUMULATIVE = (
-    Axis(title, "0%", 0, 1, 0.2)
-    for title in (
-        *("Non-defaults caught", "Defaults caught"),
-        *("Obligors, riskiest first", "Cumulative share"),
-    )
-)
+_shares = partial(Axis, number="0%", low=0, high=1, step=0.2)
+_CAUGHT, _RISKIEST_FIRST = _shares("Defaults caught"), _shares("Obligors, riskiest first")
 
 # fmt: off
 _ROC = Chart("roc", "ROC curve", columns(PLAIN, "Non-defaults", "Model", "Chance"),
-    CURVE_POINTS + 1, _NON_DEFAULTS, _CAUGHT,
+    CURVE_POINTS + 1, _shares("Non-defaults caught"), _CAUGHT,
     [Series("non_defaults", "model"), Series("non_defaults", "chance", "guide")])
 _CAP = Chart("cap", "CAP curve",
     [*columns(PLAIN, "Obligors", "Model", "Chance"), Column("Obligors", key="corner"), Column("Perfect")],
     CURVE_POINTS + 1, _RISKIEST_FIRST, _CAUGHT,
     [Series("obligors", "model"), Series("corner", "perfect"), Series("obligors", "chance", "guide")])
 _KS = Chart("ks", "K-S: the widest gap", columns(PLAIN, "Obligors", "Defaults", "Non-defaults", "Gap"),
-    CURVE_POINTS + 1, _RISKIEST_FIRST, _CUMULATIVE,
+    CURVE_POINTS + 1, _RISKIEST_FIRST, _shares("Cumulative share"),
     [Series("obligors", key) for key in ("defaults", "non_defaults", "gap")])
 # fmt: on
 CURVES = _ROC, _CAP, _KS

@@ -70,7 +70,7 @@ class _Power:
 
 def discrimination(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
     axes = outcomes.axes
-    powers = [_measure(outcomes, *subset, policy) for subset in outcomes.subsets()]
+    powers = [_measure(outcomes, *subset, policy.confidence) for subset in outcomes.subsets()]
     whole = [power for power in powers if power.segment == ALL_SEGMENTS]
     yearly = whole[: axes.shape[1]]
     latest, fall = yearly[-1], _fall_finding(yearly, axes, policy)
@@ -114,14 +114,14 @@ def _without_a_pass(finding: Finding, defaults: float) -> Finding:
 
 
 def _measure(
-    outcomes: Outcomes, segment: str, period: int | str, rows: Ints, policy: ReviewPolicy
+    outcomes: Outcomes, segment: str, period: int | str, rows: Ints, level: float
 ) -> _Power:
     obligors, defaults = outcomes.rows.obligors[rows], outcomes.rows.defaults[rows]
     counts = segment, period, float(obligors.sum()), float(defaults.sum())
     if not 0 < defaults.sum() < obligors.sum():
         return _Power(*counts)
     tally = tally_by_score(outcomes.risk[rows], defaults, obligors)
-    bounds = attempt(auroc_interval, tally, policy.confidence)
+    bounds = attempt(auroc_interval, tally, level)
     pair = (bounds, bounds) if isinstance(bounds, CellError) else bounds
     kept = tally if segment == ALL_SEGMENTS else None
     return _Power(*counts, auroc_of(tally), pair, ks_of(tally), kept)
@@ -162,10 +162,9 @@ def _limit_verdict(status: Status, watch: str, fail: str) -> str:
 def _auroc_finding(power: _Power, latest: _Power, when: str, policy: ReviewPolicy) -> Finding:
     status, (low, high) = policy.judge_auroc(power.auroc), power.bounds
     key = "annual_review.auroc" if isinstance(low, CellError) else "annual_review.auroc.bounded"
+    level = percent(policy.confidence)
     said = [
-        say(
-            key, auroc=power.auroc, when=when, level=percent(policy.confidence), low=low, high=high
-        ),
+        say(key, auroc=power.auroc, when=when, level=level, low=low, high=high),
         _limit_verdict(status, f"{policy.auroc_watch:g}", f"{policy.auroc_fail:g}"),
     ]
     if power is not latest:
@@ -199,14 +198,10 @@ def _park_hong_finding(power: _Power, when: str, policy: ReviewPolicy) -> Findin
     judged = attempt(park_hong_test, power.ks, *sizes, *settings)
     if isinstance(judged, CellError):
         return checks.PARK_HONG.not_tested(judged.message)
-    critical, error = judged.critical, percent(policy.type2_error)
-    sentence = say(
-        "annual_review.park_hong", ks=power.ks, when=when, critical=critical, error=error
-    )
+    limit, error = judged.critical, percent(policy.type2_error)
+    sentence = say("annual_review.park_hong", ks=power.ks, when=when, limit=limit, error=error)
     status = watch_if(not judged.test.rejects(policy.confidence))
-    return checks.PARK_HONG.finding(
-        status, sentence, say("annual_review.measure.critical"), critical
-    )
+    return checks.PARK_HONG.finding(status, sentence, say("annual_review.measure.critical"), limit)
 
 
 def _development_finding(tally: ScoreTally, when: str, policy: ReviewPolicy) -> Finding:
@@ -217,11 +212,8 @@ def _development_finding(tally: ScoreTally, when: str, policy: ReviewPolicy) -> 
     if isinstance(compared, CellError):
         return check.not_tested(compared.message)
     p_value = compared.test.p_value
-    figures = say(
-        "annual_review.development", auroc=compared.second, when=when, then=compared.first
-    )
-    sentence = sentences(figures, _fall_verdict(p_value, policy))
-    return check.finding(policy.judge_p(p_value), sentence, say("annual_review.measure.p"), p_value)
+    figures = say("annual_review.development", now=compared.second, when=when, then=compared.first)
+    return policy.finding_on_p(check, sentences(figures, _fall_verdict(p_value, policy)), p_value)
 
 
 def _fall_verdict(p_value: float, policy: ReviewPolicy) -> str:
@@ -241,10 +233,8 @@ def _segments_finding(segments: list[_Power], when: str, policy: ReviewPolicy) -
     said = [
         say(key, when=when, low=low.auroc, worst=low.segment, high=high.auroc, best=high.segment)
     ]
-    if weak := [each.segment for each in ranked if each.auroc < policy.auroc_watch]:
-        said.append(
-            say("annual_review.segments.weak", limit=policy.auroc_watch, names=listed(weak))
-        )
+    if weak := listed(each.segment for each in ranked if each.auroc < policy.auroc_watch):
+        said.append(say("annual_review.segments.weak", limit=policy.auroc_watch, names=weak))
     if unjudged := len(segments) - len(ranked):
         said.append(say("annual_review.segments.unjudged", segments=unjudged))
     measure = say("annual_review.measure.lowest_auroc")

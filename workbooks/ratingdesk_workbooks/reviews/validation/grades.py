@@ -14,14 +14,7 @@ from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_workbooks.report.checks import Check, Finding, Status, worst
-from ratingdesk_workbooks.report.columns import (
-    P_VALUE,
-    RATE,
-    TWO_DECIMALS,
-    Column,
-    Figures,
-    columns,
-)
+from ratingdesk_workbooks.report.columns import P_VALUE, RATE, TWO_DECIMALS, Column, Figures
 from ratingdesk_workbooks.report.results import Section
 from ratingdesk_workbooks.reviews.validation import checks
 from ratingdesk_workbooks.reviews.validation.blocks import GRADE, OUTCOMES, by_segment, status_on
@@ -29,9 +22,9 @@ from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 from ratingdesk_workbooks.reviews.validation.views import Bands, Outcomes, span_of
 
 _OF_PDS = (
-    *(Column("PD", RATE), *columns(P_VALUE, "Binomial p", "Jeffreys p")),
+    *(Column("PD", RATE), Column("Binomial p", P_VALUE), Column("Jeffreys p", P_VALUE)),
     *(status_on(Aspect.CALIBRATION), Column("Z", TWO_DECIMALS)),
-    *columns(P_VALUE, "Normal test p", "Pooled p"),
+    *(Column("Normal test p", P_VALUE), Column("Pooled p", P_VALUE)),
     status_on(Aspect.CALIBRATION, "Status over the years"),
 )
 GRADES = by_segment("grades", GRADE, *OUTCOMES, *_OF_PDS)

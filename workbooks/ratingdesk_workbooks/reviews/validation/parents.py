@@ -21,15 +21,9 @@ from ratingdesk_workbooks.report.checks import Status
 from ratingdesk_workbooks.report.columns import COUNT, P_VALUE, PLAIN, RATE, Column, columns
 from ratingdesk_workbooks.report.results import Section, lacking
 from ratingdesk_workbooks.reviews.common import p_of, p_text
-from ratingdesk_workbooks.reviews.validation import blocks, checks
+from ratingdesk_workbooks.reviews.validation import blocks, checks, views
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
-from ratingdesk_workbooks.reviews.validation.views import (
-    Bands,
-    Outcomes,
-    Stock,
-    is_simulated,
-    marked,
-)
+from ratingdesk_workbooks.reviews.validation.views import Bands, Outcomes, Stock
 
 _PARENT, _SUBSIDIARY = 0, 1
 _SEGMENT_ROLES = dict.fromkeys(("parent", "parents", "모회사", "모기업"), _PARENT)
@@ -67,23 +61,25 @@ def compare_grades(portfolio: Portfolio, stock: Stock, policy: ReviewPolicy) -> 
         reason = say("annual_review.parents.none_rated", when=stock.when)
         return lacking(reason, [check], [PARENT_GRADES, NOTCHES])
     pairs = rows.grade[named][owners[found]], rows.grade[owned][found]
-    counts, simulated = cross_table(*pairs, len(grades))[: len(grades)], is_simulated(portfolio)
+    counts, simulated = (
+        cross_table(*pairs, len(grades))[: len(grades)],
+        views.is_simulated(portfolio),
+    )
     notches, when = notch_counts(counts), stock.when
-    sides = {"worse": notches.worse.sum() / notches.total}
-    sides["better"] = notches.better.sum() / notches.total
-    sentence = say("annual_review.parents.grades", total=notches.total, when=when, **sides)
-    finding = check.finding(Status.NOTE, marked(sentence, simulated))
+    total, worse, better = notches.total, notches.worse.sum(), notches.better.sum()
+    sides = {"worse": worse / total, "better": better / total}
+    sentence = say("annual_review.parents.grades", total=total, when=when, **sides)
+    finding = check.finding(Status.NOTE, views.marked(sentence, simulated))
     test = attempt(grade_test, *pairs, rows.parent[owned][found])
     if not isinstance(test, CellError):
         verdict, p = test.verdict(policy.confidence), p_text(test.p_value)
         said = sentences(finding.sentence, say("annual_review.parents.sign", verdict=verdict, p=p))
-        finding = check.finding(
-            Status.NOTE, said, say("annual_review.measure.sign_p"), test.p_value
-        )
-    notes = [marked(say("annual_review.parents.grades_note", when=when), simulated)]
+        measure = say("annual_review.measure.sign_p")
+        finding = check.finding(Status.NOTE, said, measure, test.p_value)
+    notes = [views.marked(say("annual_review.parents.grades_note", when=when), simulated)]
     if unmatched := int((~found).sum()):
         notes.append(say("annual_review.parents.unmatched", obligors=unmatched))
-    shares = np.array([*notches.better[::-1], notches.same, *notches.worse]) / notches.total
+    shares = np.array([*notches.better[::-1], notches.same, *notches.worse]) / total
     legend = {"subsidiaries": "Subsidiaries (simulated)"} if simulated else {}
     which = say(f"annual_review.parents.chart.{'simulated' if simulated else 'own'}", when=when)
     matrix = blocks.matrix_rows(grades, counts[:, : len(grades)])
@@ -115,9 +111,7 @@ def compare_defaults(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
     if not isinstance(p_value, CellError):
         case = "riskier" if policy.rejects(p_value) else "alike"
         said = sentences(sentence, say(f"annual_review.parents.verdict.{case}", p=p_text(p_value)))
-        finding = check.finding(
-            policy.judge_p(p_value), said, say("annual_review.measure.p"), p_value
-        )
+        finding = policy.finding_on_p(check, said, p_value)
     return Section([finding], [PARENT_DEFAULTS.table(rows, notes)])
 
 

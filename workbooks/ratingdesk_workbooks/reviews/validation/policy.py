@@ -7,7 +7,7 @@ from ratingdesk_engine.validation.default_count import MAX_RHO
 from ratingdesk_engine.validation.park_hong import RUNS, SEED
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.kinds.scalars import Number
-from ratingdesk_workbooks.report.checks import Status, status_below
+from ratingdesk_workbooks.report.checks import Check, Finding, Status, status_below
 from ratingdesk_workbooks.report.settings import ACCEPT, Policy, Setting
 from ratingdesk_workbooks.reviews import portfolio_settings as reading
 
@@ -101,6 +101,11 @@ class ReviewPolicy(Policy):
 
     def judge_p(self, p_value: Any) -> Status:
         return status_below(p_value, 1 - self.confidence, 1 - self.fail_confidence)
+
+    def finding_on_p(self, check: Check, sentence: str, p_value: float) -> Finding:
+        """The finding of a check that one p-value judges."""
+        measure = say("annual_review.measure.p")
+        return check.finding(self.judge_p(p_value), sentence, measure, p_value)
 
     def rejects(self, p_value: float) -> bool:
         return self.judge_p(p_value) is not Status.PASS

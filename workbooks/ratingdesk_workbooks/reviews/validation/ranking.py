@@ -40,19 +40,18 @@ def grade_order(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
     ]
     if not tested or not failed.any():
         return lacking(say("annual_review.order.lacking"), [checks.GRADE_ORDER], [GRADE_ORDER])
+    tests = len(tested)
     rows = [
         [
             *(period, axes.grades[pair.better], obligors, defaults, pair.better_rate),
             *(axes.grades[pair.worse], pair.worse_rate, pair.p_value),
-            policy.judge_p(
-                pair.p_value * len(tested) if defaults or pair.worse_rate else None
-            ).value,
+            policy.judge_p(pair.p_value * tests if defaults or pair.worse_rate else None).value,
         ]
         for period, pair, obligors, defaults in tested
     ]
-    rule = sentences(say("annual_review.order.corrected", tests=len(tested)), policy.levels)
+    rule = sentences(say("annual_review.order.corrected", tests=tests), policy.levels)
     period, pair, *_ = min(tested, key=lambda each: (not each[1].inverted, each[1].p_value))
-    status = policy.judge_p(pair.p_value * len(tested))
+    status = policy.judge_p(pair.p_value * tests)
     sentence = say("annual_review.order.kept", span=axes.span)
     if pair.inverted:
         sentence = say(
@@ -65,7 +64,7 @@ def grade_order(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
             p=p_text(pair.p_value),
         )
         if status is Status.PASS:
-            sentence = sentences(sentence, say("annual_review.order.chance", tests=len(tested)))
+            sentence = sentences(sentence, say("annual_review.order.chance", tests=tests))
     status, measure = unless_few(status, failed.sum()), say("annual_review.measure.lowest_p")
     finding = checks.GRADE_ORDER.finding(status, sentence, measure, pair.p_value)
     return Section([finding], [GRADE_ORDER.table(rows, [say("annual_review.order.note"), rule])])

@@ -18,25 +18,15 @@ from ratingdesk_workbooks.report.results import Results, Section, joined
 from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
 from ratingdesk_workbooks.reviews.reconciliation import reconciliation
+from ratingdesk_workbooks.reviews.validation import parents, series
 from ratingdesk_workbooks.reviews.validation.calibration import calibration
 from ratingdesk_workbooks.reviews.validation.completeness import complete_years, usable_rows
 from ratingdesk_workbooks.reviews.validation.discrimination import discrimination
 from ratingdesk_workbooks.reviews.validation.migration import MATRIX, migration, without_moves
 from ratingdesk_workbooks.reviews.validation.notes import about_charts, about_reading, about_series
-from ratingdesk_workbooks.reviews.validation.parents import (
-    NOTCHES,
-    compare_defaults,
-    compare_grades,
-)
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 from ratingdesk_workbooks.reviews.validation.process import process
 from ratingdesk_workbooks.reviews.validation.ranking import grade_order, other_rankings
-from ratingdesk_workbooks.reviews.validation.series import (
-    asked_of,
-    each_series,
-    merged,
-    series_table,
-)
 from ratingdesk_workbooks.reviews.validation.stability import exposure, stability
 from ratingdesk_workbooks.reviews.validation.views import outcomes_of, stocks_of, with_grades
 
@@ -48,16 +38,14 @@ def analyse(tables: Tables, policy: ReviewPolicy) -> Results:
     data, history, rules = tables["data"], tables["history"], rules_from(policy)
     if data is None:
         raise InputError(say("reviews.no_rows", sheet="Data"))
-    portfolio = with_grades(
-        read_portfolio(
-            data, rules, defaults=tables["defaults"], master_scale=tables["master_scale"]
-        )
-    )
+    defaults, scale = tables["defaults"], tables["master_scale"]
+    portfolio = with_grades(read_portfolio(data, rules, defaults=defaults, master_scale=scale))
     if policy.base_year is not None and policy.base_year not in portfolio.years:
         raise InputError(say("annual_review.no_base_year", year=policy.base_year))
     on_reading, losses = list(portfolio.questions), usable_rows(portfolio.reconciliation)
-    analyses = [each_series(portfolio, partial(_tests, policy, [*on_reading, *losses.questions]))]
-    tests, left_out = merged(analyses[0]), list(portfolio.reconciliation.left_out)
+    on_data = [*on_reading, *losses.questions]
+    analyses = [series.each_series(portfolio, partial(_tests, policy, on_data))]
+    tests, left_out = series.merged(analyses[0]), list(portfolio.reconciliation.left_out)
     notes = about_series(portfolio, analyses[0])
     if history and _is_leftover_example(history, portfolio):
         notes.append(say("reviews.leftover_example", table=history.name))
@@ -68,18 +56,16 @@ def analyse(tables: Tables, policy: ReviewPolicy) -> Results:
         if isinstance(followed, CellError):
             tests = joined([tests, without_moves(followed.message)])
         else:
-            has_pairs = bool(tests[NOTCHES].rows)
-            analyses.append(each_series(followed, lambda own, _: _paths(own, policy, has_pairs)))
-            tests = joined([tests, merged(analyses[1])])
+            paths = partial(_paths, policy, bool(tests[parents.NOTCHES].rows))
+            analyses.append(series.each_series(followed, paths))
+            tests = joined([tests, series.merged(analyses[1])])
             notes += about_series(followed, analyses[1])
             left_out += followed.reconciliation.left_out
             on_reading += _on_moves(followed)
     axes = outcomes_of(portfolio, portfolio.tested).axes
-    further = [about_charts(axes, tests), series_table(analyses, on_reading, policy)]
+    further = [about_charts(axes, tests), series.series_table(analyses, on_reading, policy)]
     return Results(
-        say("annual_review.tests_of", year=axes.latest)
-        if axes.years
-        else say("annual_review.tests"),
+        say("annual_review.tests_of" if axes.years else "annual_review.tests", year=axes.latest),
         [Section([], further, on_reading), losses, tests, reconciliation(portfolio)],
         [*about_reading(portfolio, axes, [*data.left_out, *left_out]), *notes],
         left_out,
@@ -87,12 +73,12 @@ def analyse(tables: Tables, policy: ReviewPolicy) -> Results:
 
 
 def _tests(
-    policy: ReviewPolicy, on_data: Sequence[Asked], portfolio: Portfolio, series: str
+    policy: ReviewPolicy, on_data: Sequence[Asked], portfolio: Portfolio, name: str
 ) -> Section:
     """Every test of one series of ratings."""
     outcomes, stocks = outcomes_of(portfolio, portfolio.tested), stocks_of(portfolio)
     years = complete_years(outcomes, stocks, policy)
-    doubts = policy.open([*on_data, *asked_of(series, years.questions)])
+    doubts = policy.open([*on_data, *series.asked_of(name, years.questions)])
     in_doubt = any(Aspect.CALIBRATION in doubt.aspects for doubt in doubts)
     sections = [
         years,
@@ -103,18 +89,18 @@ def _tests(
         stability(outcomes.axes, stocks, policy),
         exposure(outcomes.axes, stocks, policy),
         migration(portfolio, policy),
-        compare_grades(portfolio, stocks[-1], policy),
-        compare_defaults(outcomes, policy),
+        parents.compare_grades(portfolio, stocks[-1], policy),
+        parents.compare_defaults(outcomes, policy),
         process(portfolio, stocks, policy),
     ]
     return joined(sections)
 
 
-def _paths(history: Portfolio, policy: ReviewPolicy, has_pairs: bool) -> Section:
+def _paths(policy: ReviewPolicy, has_pairs: bool, history: Portfolio, name: str) -> Section:
     """The tests that a history adds to data that cannot follow its obligors."""
     sections = [migration(history, policy)]
     if not has_pairs:
-        sections.append(compare_grades(history, stocks_of(history)[-1], policy))
+        sections.append(parents.compare_grades(history, stocks_of(history)[-1], policy))
     return joined(sections)
 
 

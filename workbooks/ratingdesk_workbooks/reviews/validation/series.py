@@ -1,5 +1,6 @@
 """Reviewing each agency or rating type by itself, and putting the results into one report."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,23 +10,18 @@ from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.plan.questions import Asked
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Portfolio
-from ratingdesk_workbooks.report.checks import Finding, Status
+from ratingdesk_workbooks.report.checks import Check, Finding, Status
 from ratingdesk_workbooks.report.columns import DECIMAL, SENTENCE, TEXT, Column, Figures
 from ratingdesk_workbooks.report.results import Section
-from ratingdesk_workbooks.reviews.validation.blocks import (
-    SEGMENT,
-    SEGMENT_ROWS,
-    short_block,
-    status_on,
-)
+from ratingdesk_workbooks.reviews.validation import blocks
 from ratingdesk_workbooks.reviews.validation.checks import CHECKS
 from ratingdesk_workbooks.reviews.validation.parents import NOTCHES
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 
 # Each row is a finding of its own check and series, so no doubt bears on the whole column.
-SERIES = short_block(
+SERIES = blocks.short_block(
     "series",
-    *(Column("Series", SENTENCE), Column("Test", TEXT), status_on(Aspect.NOTHING)),
+    *(Column("Series", SENTENCE), Column("Test", TEXT), blocks.status_on(Aspect.NOTHING)),
     *(Column("Measure", TEXT), Column("Value", DECIMAL), Column("Finding", SENTENCE)),
 )
 
@@ -75,21 +71,18 @@ def merged(parts: BySeries) -> Section:
     largest, *others = parts.values()
     if not others:
         return largest
-    findings = [
-        {name: f for name, part in parts.items() for f in part.findings if f.check == check}
-        for check in CHECKS
-    ]
-    tables = [
-        {name: t for name, part in parts.items() for t in part.tables if t.name == table.name}
-        for table in largest.tables
-    ]
-    questions = [asked for part in parts.values() for asked in part.questions]
-    return Section(
-        [*map(_most_urgent, filter(None, findings))], [*map(_stacked, tables)], questions
-    )
+    findings: dict[Check, dict[str, Finding]] = defaultdict(dict)
+    tables: dict[str, dict[str, Figures]] = defaultdict(dict)
+    for name, part in parts.items():
+        for finding in part.findings:
+            findings[finding.check][name] = finding
+        for table in part.tables:
+            tables[table.name][name] = table
+    asked = [each for part in parts.values() for each in part.questions]
+    return Section([*map(_worst, findings.values())], [*map(_stacked, tables.values())], asked)
 
 
-def _most_urgent(findings: Mapping[str, Finding]) -> Finding:
+def _worst(findings: Mapping[str, Finding]) -> Finding:
     name, finding = min(findings.items(), key=lambda each: each[1].status.urgency)
     if all(each == finding for each in findings.values()) and finding.value is None:
         return finding
@@ -106,11 +99,11 @@ def _stacked(tables: Mapping[str, Figures]) -> Figures:
     notes = [say("annual_review.series.stacked", name=first), *filled[first].notes]
     # A series without PDs has fewer columns than one with them.
     widest = max(filled.values(), key=lambda table: len(table.columns))
-    if not widest.places(SEGMENT.key):
+    if not widest.places(blocks.SEGMENT.key):
         rows = [row for name, table in filled.items() for row in ([name], *table.rows)]
         return replace(widest, rows=rows, notes=notes)
     named = [(name, row) for name, table in filled.items() for row in table.rows]
-    if len(named) > SEGMENT_ROWS:
+    if len(named) > blocks.SEGMENT_ROWS:
         named = [(name, row) for name, row in named if row[0] == ALL_SEGMENTS or Status.FAIL in row]
         notes[0] = sentences(notes[0], say("annual_review.series.only_failed"))
     rows = [

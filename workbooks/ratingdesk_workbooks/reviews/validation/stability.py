@@ -159,13 +159,11 @@ def exposure(axes: Axes, stocks: list[Stock], policy: ReviewPolicy) -> Section:
         for at in np.flatnonzero(held)
     ]
     table.append([_ALL_GRADES, held.sum(), 1.0, amounts.sum(), 1.0])
-    indices = say(
-        "annual_review.exposure.index", amounts=herfindahl(amounts), held=herfindahl(held)
-    )
+    indices = say("annual_review.exposure.index", money=herfindahl(amounts), held=herfindahl(held))
     notes = [sentences(say("annual_review.exposure.note", when=stock.when), indices)]
     if len(held) > 1:
         by_exposure, by_obligors = (concentration(each).adjusted for each in (amounts, held))
-        notes.append(say("annual_review.exposure.adjusted", amounts=by_exposure, held=by_obligors))
+        notes.append(say("annual_review.exposure.adjusted", money=by_exposure, held=by_obligors))
     finding = _largest_share(checks.EXPOSURE, axes, stock, amounts, policy)
     status, said = finding.status, [finding.sentence, indices]
     if blank := rows.obligors[~(rows.exposure >= 0)].sum():
