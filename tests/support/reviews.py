@@ -1,9 +1,27 @@
-"""The blocks of the annual review of a data frame or of rows, through its worksheet function."""
+"""The annual review of a data frame or of rows: its blocks, as a formula gives them, and its report."""
 
 import pandas as pd
 
 from ratingdesk_udfs import call
+from ratingdesk_udfs.reading.finding import table_from_grid
+from ratingdesk_workbooks.report.report import Report
+from ratingdesk_workbooks.reviews.validation.review import analyse
+from ratingdesk_workbooks.reviews.validation.template import TEMPLATE
 from support.cells import records
+from support.reports import finding
+
+USUAL = (2, 5, 10, 30)
+"""Defaults that suit the PDs of `counts`."""
+
+
+def counts(*years, obligors=500, pds=(0.005, 0.01, 0.02, 0.06)):
+    """Four grades a year up to 2024, from each year's defaults."""
+    rows = [
+        [year, grade, obligors, defaults, pd]
+        for year, by_grade in enumerate(years, start=2025 - len(years))
+        for grade, (defaults, pd) in enumerate(zip(by_grade, pds, strict=True), start=1)
+    ]
+    return pd.DataFrame(rows, columns=["Year", "Grade", "Obligors", "Defaults", "PD"])
 
 
 def cells(data):
@@ -28,3 +46,19 @@ def summary(data, **settings):
 
 def notes(name, data, history=None, **settings):
     return " ".join(line for (line,) in block(f"{name} notes", data, history, **settings))
+
+
+def reviewed(data, history=None, **settings):
+    """The `Report`, whose messages still have their keys."""
+    grids = {"data": cells(data), "history": cells(history)}
+    tables = {
+        each.argument: table_from_grid(each.sheet, grids.get(each.argument), each.fields)
+        for each in TEMPLATE.inputs
+    }
+    policy = TEMPLATE.policy(TEMPLATE.policy.read([*map(list, settings.items())]))
+    return Report.of(TEMPLATE, analyse(tables, policy), policy)
+
+
+def judged(key, data, **settings):
+    """The finding of the check with this key."""
+    return finding(reviewed(data, **settings), key)

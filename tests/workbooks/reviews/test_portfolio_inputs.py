@@ -6,7 +6,9 @@ import pytest
 
 import ratingdesk as rd
 from ratingdesk_engine.errors import InputError
+from ratingdesk_udfs import remedies
 from support import books
+from support.messages import says
 
 BOOK = books.simulate(1)
 
@@ -33,8 +35,8 @@ def test_a_list_and_a_master_scale_are_found_whatever_their_sheets_are_called(tm
         == [len(truth), truth.default.sum()]
     )
     assert steps.iloc[0, -1] == len(BOOK.default_dates())
-    calibration = report.findings.set_index("Test").Finding["Calibration: portfolio"]
-    assert "mean PD of 5.00%" in calibration
+    calibration = report.findings.set_index("Key").Finding["mean_pd"]
+    assert says(calibration, "annual_review.mean_pd", pd=0.05)
 
 
 @pytest.mark.slow
@@ -42,5 +44,6 @@ def test_a_sheet_of_dates_that_does_not_say_what_they_are_is_a_question(tmp_path
     path = workbook(
         tmp_path / "book.xlsx", {"Data": "One", "Defaults": "Two"}, Defaults=["Wer", "Wann"]
     )
-    with pytest.raises(InputError, match='--table defaults="Two"'):
+    with pytest.raises(InputError) as refused:
         rd.review(path)
+    assert says(refused.value, "reviews.dates_beside", use=remedies.use_table("defaults", "Two"))

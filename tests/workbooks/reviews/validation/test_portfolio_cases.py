@@ -9,6 +9,8 @@ from ratingdesk_engine.errors import InputError
 from ratingdesk_workbooks.batch.runs import run_file
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.reviews import load_template
+from support.messages import says
+from support.reports import open_keys
 from support.workbooks import stored_cells
 
 CASES = Path(__file__).with_name("portfolios")
@@ -16,8 +18,8 @@ AUROC, MEAN_PD = "Discrimination: AUROC", "Calibration: portfolio"
 
 
 class Reviewed:
-    def __init__(self, report):
-        self.sheets, self.notes = stored_cells(report.path), " ".join(report.notes)
+    def __init__(self, saved):
+        self.sheets, self.report = stored_cells(saved.path), saved.report
         self.findings = self.table("Summary", "Test")
 
     def table(self, sheet, *keys):
@@ -33,8 +35,8 @@ class Reviewed:
         row = self.table("Discrimination", "Segment", "Year").loc["All segments", year]
         return row.Obligors, row.Defaults
 
-    def says(self, test, words):
-        return words in self.findings.Finding[test]
+    def says(self, test, key, **blanks):
+        return says(self.findings.Finding[test], f"annual_review.{key}", **blanks)
 
 
 @pytest.fixture
@@ -77,29 +79,34 @@ def test_a_grade_with_a_pd_of_one_is_in_default_already(review):
 def test_a_flag_of_the_state_on_the_day_is_scored_against_last_years_grade(review):
     assert review("status_flag").finding(AUROC) == ("Fail", 0.5)
     misread = review("status_flag", default_flag="outcome")
-    assert misread.finding(AUROC) == ("Watch", 1) and "In doubt" in misread.notes
+    assert misread.finding(AUROC) == ("Watch", 1) and "too_good" in open_keys(misread)
 
 
 def test_psi_runs_to_the_end_of_the_year_under_review(review):
     found = review("psi_a_year_late")
     assert found.finding("Stability: population") == ("Fail", 0.439)
-    assert found.says("Stability: population", "from 2023-12-31 to 2024-12-31")
+    assert found.says("Stability: population", "psi", first="2023-12-31", last="2024-12-31")
     assert found.finding("Migration: direction") == ("Watch", 0.6)
 
 
 def test_pooling_does_not_hide_a_collapse(review):
     found = review("pooling_hides_collapse")
     assert found.finding(AUROC) == found.finding("Discrimination: latest year") == ("Fail", 0.179)
-    assert found.says(AUROC, "0.107 to 0.252") and found.says(AUROC, "only 9 defaults")
+    assert found.says(AUROC, "auroc.bounded", low=0.107, high=0.252)
+    assert found.says(AUROC, "power.few", defaults=9)
 
 
 @pytest.mark.parametrize(
-    ("case", "note"),
-    [("rating_agency_name", "tested apart"), ("long_and_short_term", "Only Agency X, Long Term")],
+    ("case", "key", "blanks"),
+    [
+        ("rating_agency_name", "apart", {"series": 2}),
+        ("long_and_short_term", "only", {"largest": "Agency X, Long Term"}),
+    ],
 )
-def test_nobody_moves_when_two_series_are_kept_apart(review, case, note):
+def test_nobody_moves_when_two_series_are_kept_apart(review, case, key, blanks):
     found = review(case)
-    assert set(found.table("Migration", "Segment")["Same grade"]) == {1} and note in found.notes
+    assert set(found.table("Migration", "Segment")["Same grade"]) == {1}
+    assert says(found.report.notes, f"annual_review.series.{key}", **blanks)
 
 
 def test_defaults_outside_the_cohort_are_reported(review):
@@ -111,11 +118,12 @@ def test_defaults_outside_the_cohort_are_reported(review):
 
 def test_a_fiscal_year_is_found_and_named(review):
     found = review("fiscal_march")
-    assert found.counts(2025) == (80, 12) and "Tests of the year to 2025-03-31" in found.notes
+    assert found.counts(2025) == (80, 12)
+    assert says(found.report.notes[0], "annual_review.time.year_to", date="2025-03-31")
 
 
 def test_high_grades_can_be_the_good_ones(review):
-    assert review("high_is_good", riskier="low").says("Migration", "40.0% fell")
+    assert review("high_is_good", riskier="low").says("Migration", "moves.large", down=0.4)
     assert review("high_is_good_counts", riskier="low").finding(AUROC) == ("Pass", 0.833)
 
 
@@ -132,25 +140,27 @@ def test_slow_drift_shows_against_the_first_year(review):
 def test_grades_out_of_order_fail(review):
     found, test = review("inverted_grades"), "Discrimination: order of grades"
     assert found.finding(test) == ("Fail", 0)
-    assert found.says(test, "grade 3 has a default rate of 8.00%, and the worse grade 4 only 1.00%")
+    assert found.says(test, "order.inverted", better=3, better_rate=0.08, worse=4, worse_rate=0.01)
 
 
 def test_a_year_without_defaults_is_questioned(review):
     found = review("open_year")
-    assert "Is 2024 complete? It has 0 defaults" in found.notes and "give 46" in found.notes
-    assert found.finding(MEAN_PD)[0] == "Watch" and not found.says(MEAN_PD, "conservative")
+    assert open_keys(found) == ["few_defaults:2024"]
+    assert found.says("Data: complete years", "years.short", year=2024, defaults=0, expected=46)
+    assert found.finding(MEAN_PD)[0] == "Watch"
+    assert not found.says(MEAN_PD, "mean_pd.verdict.conservative")
 
 
 def test_the_pds_of_a_history_are_tested(review):
     found = review("history_with_pd")
-    assert found.says(MEAN_PD, "7 of 100 obligors defaulted (7.00%) against a mean PD of 1.35%")
+    assert found.says(MEAN_PD, "mean_pd", defaults=7, obligors=100, rate=0.07, pd=0.0135)
     assert found.findings.Value[MEAN_PD] == pytest.approx(0.0002, abs=5e-5)
 
 
 @pytest.mark.parametrize("case", ["three_sheets", "default_date"])
 def test_defaults_and_pds_that_are_kept_apart_are_found(review, case):
     found = review(case)
-    assert found.says(MEAN_PD, "In 2024, 12 of 90 obligors") and found.says(MEAN_PD, "of 0.57%")
+    assert found.says(MEAN_PD, "mean_pd", when=2024, defaults=12, obligors=90, pd=0.0057)
 
 
 def test_the_models_grade_is_tested_beside_the_final_one(review):

@@ -13,9 +13,10 @@ import ratingdesk
 from ratingdesk_udfs import call
 from ratingdesk_workbooks.batch.runs import run_file, write_template
 from ratingdesk_workbooks.batch.source import Options
+from ratingdesk_workbooks.report.released import formats
 from ratingdesk_workbooks.reviews import load_template
-from ratingdesk_workbooks.reviews.validation.checks import IN_VERSION_1
 from support.data import real_data
+from support.messages import says
 from support.reviews import summary
 from support.sound_book import PDS, sound_book
 from support.workbooks import assert_shows_the_report, setting_cell, stored_cells
@@ -62,9 +63,10 @@ def test_calc_and_both_batch_runs_agree_on_data_of_another_shape(calc, tmp_path)
     frame, settings = obligor_rows(900, 4), {"development_auroc": 0.9, "review_year": 2022}
     filled = pasted(frame, tmp_path, **settings)
     sheets = calc.recalculate(filled)
-    assert "Simulated" not in str(sheets["Summary"])
+    assert not says(sheets["Summary"], "reviews.simulated")
     statuses = {row[0]: row[1] for row in sheets["Summary"]}
-    assert "Not tested" not in [statuses[check.name] for check in IN_VERSION_1]
+    first = [check.name for check in TEMPLATE.checks if check.key in formats("review")[0].checks]
+    assert "Not tested" not in [statuses[name] for name in first]
     assert_shows_the_report(
         TEMPLATE, sheets, run_file(load_template("review"), filled, tmp_path / "a.xlsx").path
     )
@@ -102,16 +104,19 @@ def test_a_real_history_keeps_the_figures_of_the_first_release():
 def test_calc_says_when_a_table_is_cut_and_passes_over_the_leftover_example(calc, tmp_path):
     frame = obligor_rows(300, 8, [f"Branch {n}" for n in range(30)]).drop(columns="Obligor")
     sheets = calc.recalculate(pasted(frame, tmp_path))
-    assert "INCOMPLETE: this table shows 200 of its 279 rows" in sheets["Discrimination"][1][0]
-    assert "History still holds the simulated example" in str(sheets["Summary"])
-    assert "Migration needs" in sheets["Matrix"][1][0]
+    assert says(sheets["Discrimination"][1][0], "render.cut_rows", height=200, rows=279)
+    assert says(sheets["Summary"], "reviews.leftover_example", table="History")
+    assert says(sheets["Matrix"][1][0], "annual_review.moves.lacking")
 
 
 def test_calc_shows_the_reason_for_a_bad_cell_on_the_summary(calc, tmp_path):
     frame = obligor_rows(10, 2)
     frame.loc[5, "Forecast PD"] = 5
     sheets = calc.recalculate(pasted(frame, tmp_path))
-    assert 'Data, column "Forecast PD", row 7: 5 must be' in sheets["Summary"][2][0]
+    place = 'Data, column "Forecast PD", row 7'
+    assert says(
+        sheets["Summary"][2][0], "cells.must_be.number.at_least.at_most", place=place, cell=5
+    )
 
 
 @pytest.mark.parametrize(
@@ -120,14 +125,14 @@ def test_calc_shows_the_reason_for_a_bad_cell_on_the_summary(calc, tmp_path):
         (
             "taiwan_credit_card.csv",
             {"score": "X6", "default": "Y"},
-            "30,000 obligors, 6,636 defaults",
+            {"obligor": 30_000, "default": 6_636},
         ),
-        ("polish_5year.csv", {"score": "Attr1"}, "5,907 obligors, 409 defaults"),
-        ("altman_66.txt", {"score": "B", "default": "6"}, "66 obligors, 33 defaults"),
+        ("polish_5year.csv", {"score": "Attr1"}, {"obligor": 5_907, "default": 409}),
+        ("altman_66.txt", {"score": "B", "default": "6"}, {"obligor": 66, "default": 33}),
         (
             "sp_defaults_1981_2000.csv",
             {},
-            "1981–2000: 40,731 obligor-years, 675 defaults, 5 grades",
+            {"obligor_year": 40_731, "default": 675, "grade": 5},
         ),
     ],
 )
@@ -139,7 +144,9 @@ def test_real_files_with_outcomes_go_through_as_they_are(name, columns, scope, t
         tmp_path / "r.xlsx",
         options=Options(columns=columns),
     )
-    assert scope in report.notes[1]
+    said = report.report.notes[1].blanks["parts"][0]
+    assert all(says(said, f"nouns.{noun}", count=count) for noun, count in scope.items())
+    assert columns or says(said, "annual_review.scope", span="1981–2000")
 
 
 @pytest.mark.parametrize(
@@ -174,7 +181,7 @@ def test_a_million_obligor_rows_take_under_a_gigabyte(tmp_path):
     script = (
         "from pathlib import Path; from ratingdesk_workbooks.reviews import load_template;"
         "from ratingdesk_workbooks.batch.runs import run_file;"
-        "print(run_file(load_template('review'), Path('rows.csv'), Path('report.xlsx')).notes[1].split()[1]);"
+        "print(run_file(load_template('review'), Path('rows.csv'), Path('report.xlsx')).report.notes[1].split()[1]);"
         "print(Path('/proc/self/status').read_text().split('VmHWM:')[1].split()[0])"
     )
     rows, kilobytes = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).split()

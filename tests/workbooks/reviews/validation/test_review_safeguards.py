@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from ratingdesk_udfs import call
+from ratingdesk_udfs import call, remedies
 from support.cells import records
+from support.messages import says
+from support.reviews import reviewed
 
 PDS = np.array([0.002, 0.005, 0.01, 0.03, 0.08, 0.2])
 HEADINGS = ["ID", "Year", "Grade", "PD", "Default"]
@@ -52,13 +54,13 @@ def test_defaults_that_are_lost_to_a_blank_are_counted_and_judged(blanks, status
         row[3] = None
     found = findings([HEADINGS, *rows])["Data: completeness"]
     assert (found["Status"], found["Value"]) == (status, blanks / 20 or "")
-    assert (f"with {blanks} of the 20 defaults" in found["Finding"]) == (blanks > 0)
+    assert says(found["Finding"], "reviews.loss.both", lost=blanks, defaults=20) == (blanks > 0)
 
 
 def test_a_live_grade_d_is_lost_with_a_remedy_that_works():
     data = [HEADINGS, *obligor_rows("ABCD")]
     lost = findings(data, scale="A,B,C,D")["Data: completeness"]
-    assert lost["Status"] == "Fail" and "end the scale with D, Default" in lost["Finding"]
+    assert lost["Status"] == "Fail" and says(lost["Finding"], "annual_review.lost.live_d")
     kept, numbered = findings(data, scale="A,B,C,D,Default"), findings([HEADINGS, *obligor_rows()])
     assert [row["Value"] for row in kept.values()] == [row["Value"] for row in numbered.values()]
 
@@ -70,15 +72,16 @@ def test_korean_grade_numbers_are_numbers():
 
 def test_columns_that_are_not_used_are_named():
     data = [["ID", "Year", "Grade", "Through-the-cycle", "Default"], *obligor_rows()]
-    assert "Not used: Through-the-cycle." in notes(data)
+    assert says(reviewed(data).notes, "reviews.unused", headings="Through-the-cycle")
 
 
 def test_a_default_column_under_an_unknown_heading_does_not_give_a_history_without_defaults():
     data = [["ID", "Year", "Grade", "PD", "Went into default"], *obligor_rows()]
-    assert '--column default="Went into default"' in notes(data)
+    assert str(remedies.use_column("default", "Went into default")) in notes(data)
 
 
 @pytest.mark.parametrize("name", ["VALIDATION_REVIEW", "MODEL_REVIEW", "SPREAD_REVIEW"])
 def test_a_cleared_input_sheet_gives_the_next_step(name):
     cleared = [["", ""], ["", ""]]
-    assert "Nothing is calculated." in notes(cleared, name) and "Paste" in notes(cleared, name)
+    assert says(notes(cleared, name), "render.failed")
+    assert says(notes(cleared, name), "reviews.no_rows")

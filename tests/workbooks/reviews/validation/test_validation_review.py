@@ -6,11 +6,22 @@ import pytest
 from scipy import stats
 from sklearn.metrics import brier_score_loss, roc_auc_score
 
+from ratingdesk_engine.messages import key_of
 from ratingdesk_udfs import call
+from support import portfolios
 from support.data import reference
-from support.reviews import block, cells, notes, summary, table
+from support.messages import says
+from support.reviews import block, cells, notes, reviewed, summary, table
 
 COUNTS = reference("lee_kim_grade_counts.csv").drop(columns="printed_ks_gap_pct")
+
+
+def left_out(data, **settings):
+    """How many rows are left out, by the key of the reason. The summary must say each."""
+    report = reviewed(data, **settings)
+    rows = [*portfolios.table("Data", data).left_out, *report.left_out]
+    assert all(f"{len(each.rows)} ({each.reason})" in report.notes[-1] for each in rows)
+    return {key_of(each.reason): len(each.rows) for each in rows}
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +63,8 @@ def test_normal_test_of_lee_and_kim_equation_2_4(year):
 def test_the_grade_that_the_paper_passes_by_a_misprint_is_a_finding():
     finding = summary(COUNTS).loc["Calibration: over the years"]
     assert finding.Status == "Watch"
-    assert "grade 6 of parent (Z = 5.50)" in finding.Finding
+    assert says(finding.Finding, "annual_review.grades.name.of_segment", grade=6, segment="parent")
+    assert "(Z = 5.50)" in finding.Finding
 
 
 @pytest.mark.slow
@@ -126,8 +138,8 @@ def test_a_history_follows_the_cohort_rules():
         ["A", 2, 0.5, 0.5, 0],
         ["B", 2, 0, 0.5, 0.5],
     ]
-    assert "1 (overruled" in notes("summary", history, history_end="2021-12-31")
-    assert "no whole calendar year" in block("matrix", history)[0][0].message
+    assert left_out(history, history_end="2021-12-31")["portfolio.step.overruled"] == 1
+    assert says(block("matrix", history), "portfolio.no_whole_year.calendar")
 
 
 def test_psi_with_an_empty_grade_shows_its_rule():
@@ -136,7 +148,7 @@ def test_psi_with_an_empty_grade_shows_its_rule():
     data += [[year, grade, n, 0] for year in sizes for grade, n in enumerate(sizes[year], 1)]
     finding = summary(data).loc["Stability: population"]
     assert (finding.Status, finding.Value) == ("Fail", pytest.approx(0.7007, abs=5e-5))
-    assert "0.0001" in finding.Finding
+    assert says(finding.Finding, "annual_review.psi.floored", floor=0.0001)
     assert summary(data).Status["Discrimination: AUROC"] == "Not tested"
 
 
@@ -154,17 +166,17 @@ def test_an_inverted_score_is_remarked_on_and_few_defaults_never_pass():
     ]
     wrong, right = (summary(data, riskier=way).iloc[0] for way in ("high", "low"))
     assert (wrong.Value, wrong.Status) == (pytest.approx(1 / 9), "Fail")
-    assert "wrong way" in wrong.Finding
+    assert says(wrong.Finding, "annual_review.auroc.wrong_way")
     assert (right.Value, right.Status) == (pytest.approx(8 / 9), "Watch")
-    assert "only 3 defaults" in right.Finding
+    assert says(right.Finding, "annual_review.power.few", defaults=3)
 
 
 def test_a_year_without_defaults_is_undefined_and_out_of_the_average():
     data = [["year", "A obligors", "A defaults", "B obligors", "B defaults"]]
     data += [[1981, 100, 0, 100, 0], [1982, 100, 0, 110, 10], [1983, 100, 10, 100, 10]]
     assert table("discrimination", data, "Year")["K-S"].tolist()[:3] == ["n/a", 0.5, 0]
-    assert "Without both defaults and survivors" in notes("discrimination", data)
-    assert "Over the 2 years with defaults it averages 25.0%" in summary(data).Finding.iloc[1]
+    assert says(notes("discrimination", data), "annual_review.power.one_outcome")
+    assert says(summary(data).Finding.iloc[1], "annual_review.ks.mean", years=2, mean=0.25)
 
 
 def test_a_scale_can_fold_grades_and_name_the_default_state():
@@ -179,7 +191,7 @@ def test_a_scale_can_fold_grades_and_name_the_default_state():
         "x": 100,
         "z": 50,
     }
-    assert "1 (in default when the year starts)" in notes("summary", data, scale="x, y, z, w=D")
+    assert left_out(data, scale="x, y, z, w=D") == {"portfolio.step.in_default": 1}
 
 
 def test_totals_are_not_counted_twice():
@@ -200,20 +212,20 @@ ROWS = [
 
 
 @pytest.mark.parametrize(
-    ("row", "settings", "message"),
+    ("row", "settings", "key", "blanks"),
     [
-        (["b", 2023, 2, 1, 5], {}, 'Data, column "PD", row 6: 5 must be at least 0'),
-        (["b", 2023, "oops", 1, 0.1], {}, 'Data, column "Grade", row 6: "oops"'),
-        (["b", 2023, 2, "#N/A", 0.1], {}, 'column "Default", row 6: "#N/A" is an error'),
-        (["a", 2023, 2, 1, 0.1], {}, 'rows 4 and 6: obligor "a" has two different rows'),
-        (["b", 2023, 2, 1, 0.1], {"review_year": 2024}, "review_year is 2024"),
-        (["b", 2023, 2, 1, 0.1], {"auroc_fail": 0.9}, "auroc_fail is above auroc_watch"),
-        (["b", 2023, 2, 1, 0.1], {"confidense": 0.9}, 'Did you mean "confidence"'),
+        (["b", 2023, 2, 1, 5], {}, "cells.must_be.number.at_least.at_most", {"place": 'Data, column "PD", row 6', "at_least": 0}),
+        (["b", 2023, "oops", 1, 0.1], {}, "reading.not_a_rating", {"place": 'Data, column "Grade", row 6', "cell": '"oops"'}),
+        (["b", 2023, 2, "#N/A", 0.1], {}, "reading.error_cell", {"place": 'Data, column "Default", row 6', "cell": '"#N/A"'}),
+        (["a", 2023, 2, 1, 0.1], {}, "portfolio.two_rows_a_year", {"first": 4, "second": 6, "obligor": "a"}),
+        (["b", 2023, 2, 1, 0.1], {"review_year": 2024}, "portfolio.review_year_empty", {"year": 2024}),
+        (["b", 2023, 2, 1, 0.1], {"auroc_fail": 0.9}, "report.limits_crossed", {"lower": "auroc_fail", "upper": "auroc_watch"}),
+        (["b", 2023, 2, 1, 0.1], {"confidense": 0.9}, "reading.did_you_mean", {"name": "confidence"}),
     ],
-)
-def test_bad_input_is_an_error_with_its_row_and_the_notes_say_it(row, settings, message):
-    assert message in block("summary", [*ROWS, row], **settings)[0][0].message
-    assert message in notes("summary", [*ROWS, row], **settings)
+)  # fmt: skip
+def test_bad_input_is_an_error_with_its_row_and_the_notes_say_it(row, settings, key, blanks):
+    assert says(block("summary", [*ROWS, row], **settings), key, **blanks)
+    assert says(notes("summary", [*ROWS, row], **settings), key, **blanks)
 
 
 def test_rows_left_out_are_counted_by_reason():
@@ -224,10 +236,14 @@ def test_rows_left_out_are_counted_by_reason():
         ["c", 2023, 2, 1, 0.1],
         ["Total", None, None, 1],
     ]
-    found = notes("summary", data)
-    assert "2 obligors, 1 default," in found
-    for reason in ("blank row", "repeats an earlier row", '"Default" is blank', "totals row"):
-        assert f"1 ({reason}" in found
+    data = [(row + [None] * 5)[:5] for row in data]
+    assert says(reviewed(data).notes, "reviews.tested", obligors=2, tested=1)
+    assert left_out(data) == {
+        "reading.left_out.blank_row": 1,
+        "reading.left_out.totals_row": 1,
+        "portfolio.step.repeated_row": 1,
+        "portfolio.step.blank": 1,
+    }
 
 
 def test_a_block_is_padded_or_cut_to_its_array_and_says_so():
@@ -237,15 +253,16 @@ def test_a_block_is_padded_or_cut_to_its_array_and_says_so():
     whole = block("discrimination", COUNTS)
     assert sized("discrimination", 21, 13) == [[*row, ""] for row in whole] + [[""] * 13] * 2
     assert sized("discrimination", 5, 3) == [row[:3] for row in whole[:5]]
-    assert "4 of its 18 rows and 3 of its 12 columns" in sized("discrimination notes", 5, 3)[0][0]
-    assert "INCOMPLETE" not in str(sized("discrimination notes", 19, 12))
+    cut = sized("discrimination notes", 5, 3)[0][0]
+    assert says(cut, "render.cut_both", height=4, rows=18, width=3, columns=12)
+    assert sized("discrimination notes", 19, 12)[0] == block("discrimination notes", COUNTS)[0]
     assert sized("roc", 30, 3)[-5:] == [[1, 1, 1]] * 5
     assert sized("matrix", 2, 2) == [["", ""], ["", ""]]
-    assert "Migration needs" in sized("matrix notes", 2, 2)[0][0]
+    assert says(sized("matrix notes", 2, 2)[0][0], "annual_review.moves.lacking")
 
 
 def test_an_unknown_block_suggests_the_nearest():
-    assert 'Did you mean "summary"' in block("sumary", COUNTS)[0][0].message
+    assert says(block("sumary", COUNTS), "reading.did_you_mean", name="summary")
 
 
 @pytest.mark.slow
@@ -261,7 +278,7 @@ def test_awkward_small_tables_are_reviewed_or_refused_but_never_a_fault():
         "Segment": ["Parent", "Subsidiary", None],
         "Parent": ["a", "b", "z", None],
     }
-    rng, reviewed = np.random.default_rng(3), 0
+    rng, passed = np.random.default_rng(3), 0
     for _ in range(400):
         names = [name for name in choices if rng.random() < (0.3 if name == "Obligors" else 0.75)]
         rows = [
@@ -269,6 +286,6 @@ def test_awkward_small_tables_are_reviewed_or_refused_but_never_a_fault():
             for _ in range(rng.integers(1, 9))
         ]
         first = block("summary", [names, *rows])[0][0]
-        assert "fault in ratingdesk" not in getattr(first, "message", ""), [names, *rows]
-        reviewed += first == "Test"
-    assert reviewed > 100
+        assert not says(first, "cells.internal_fault"), [names, *rows]
+        passed += first == "Test"
+    assert passed > 100

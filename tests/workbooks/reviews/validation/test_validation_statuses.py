@@ -7,6 +7,7 @@ import pytest
 from ratingdesk_udfs import call
 from support.cells import records
 from support.data import reference
+from support.messages import says
 from support.reviews import block, summary
 
 COUNTS = reference("lee_kim_grade_counts.csv").eval("obligors = non_defaults + defaults")
@@ -58,7 +59,9 @@ def test_right_pds_seldom_fail_however_many_grades_are_tested():
     assert statuses.count("Fail") <= 2 and statuses.count("Watch") > 20
     one_wrong = counts.assign(Defaults=10 * counts.Grade + 60 * (counts.index == 4))
     finding = summary(one_wrong).loc["Calibration: each grade"]
-    assert finding.Status == "Fail" and "too low for grade 5 of a" in finding.Finding
+    assert finding.Status == "Fail"
+    assert says(finding.Finding, "annual_review.grades.name.of_segment", grade=5, segment="a")
+    assert says(finding.Finding, "annual_review.grades.too_low.jeffreys")
 
 
 @pytest.mark.parametrize(("times", "status"), [(1, "Watch"), (100, "Fail")])
@@ -80,7 +83,8 @@ def test_a_segment_with_few_defaults_is_not_judged():
     thin = COUNTS.head(2).assign(group="thin", year=2015, defaults=[1, 0], non_defaults=[9, 10])
     data = pd.concat([COUNTS, thin]).drop(columns="obligors")
     finding = summary(data).loc["Discrimination: segments"]
-    assert finding.Status == "Pass" and "to judge: 1 segment" in finding.Finding
+    assert finding.Status == "Pass"
+    assert says(finding.Finding, "annual_review.segments.unjudged", segments=1)
     assert block("discrimination", data)[-1][-1] == "Not tested"
 
 
@@ -100,12 +104,20 @@ def test_cells_know_the_headings_that_files_know():
 
 
 @pytest.mark.parametrize(
-    ("columns", "message"),
+    ("columns", "key", "blanks"),
     [
-        ({"Default": [1, 0], "PD (%)": [0.5, 0.9]}, '"PD (%)" names a unit'),
-        ({"Default": [1, None]}, "only defaults and blanks"),
-        ({"Default": [1, 0], "Segment": ["All segments", "Retail"]}, "the whole portfolio"),
+        (
+            {"Default": [1, 0], "PD (%)": [0.5, 0.9]},
+            "reading.unit_or_decimals",
+            {"heading": "PD (%)"},
+        ),
+        ({"Default": [1, None]}, "portfolio.blank_flags", {}),
+        (
+            {"Default": [1, 0], "Segment": ["All segments", "Retail"]},
+            "portfolio.reserved_segment",
+            {},
+        ),
     ],
 )
-def test_what_would_be_misread_is_refused(columns, message):
-    assert message in block("summary", pd.DataFrame({"Grade": [2, 1], **columns}))[0][0].message
+def test_what_would_be_misread_is_refused(columns, key, blanks):
+    assert says(block("summary", pd.DataFrame({"Grade": [2, 1], **columns})), key, **blanks)
