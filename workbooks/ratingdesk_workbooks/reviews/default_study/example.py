@@ -4,8 +4,8 @@ import numpy as np
 
 from ratingdesk_udfs.reading.dates import SERIAL_OF_EPOCH
 from ratingdesk_udfs.reading.ranges import Grid
+from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
 from ratingdesk_workbooks.reviews.default_study.simulation import GRADES, simulate
-from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX
 
 GROWTH = "GDP growth"
 _LAST_YEAR = 2024

@@ -1,7 +1,6 @@
 """The credit cycle, its regression on macro series, and PD curves under scenarios."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,12 +8,13 @@ from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.defaults.cycle import Cycle, default_cycle, fit_cycle
 from ratingdesk_engine.defaults.scenarios import scenario_curves, with_default_column
 from ratingdesk_engine.errors import UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.migration.matrix import WITHDRAWN, row_shares
-from ratingdesk_udfs.errors import CellError, as_cell_error, attempt
+from ratingdesk_udfs import remedies
+from ratingdesk_udfs.errors import CellError, as_cell_error, attempt, undefined
 from ratingdesk_udfs.functions.defaults.cycle import cycle_table
 from ratingdesk_udfs.functions.defaults.outlook import (
-    UNKNOWN_PD,
+    NO_PD,
     WEIGHTED,
     YEARS_PER_SERIES,
     MacroFit,
@@ -25,130 +25,161 @@ from ratingdesk_udfs.functions.defaults.outlook import (
     read_scenarios,
     scenarios_table,
 )
-from ratingdesk_udfs.functions.defaults.pool_tables import or_reason, year_header
+from ratingdesk_udfs.functions.defaults.pool_tables import or_reason
 from ratingdesk_udfs.functions.defaults.yearly import YEARS_REQUIRED
 from ratingdesk_udfs.reading.table import InputTable
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Points, Status, unavailable
-from ratingdesk_workbooks.reviews.default_study.curves import curve_points, grades_to_draw
-from ratingdesk_workbooks.reviews.default_study.policy import (
-    CYCLE,
-    LEAST_R_SQUARED,
-    MACRO,
-    MOST_NOISE,
-    SCENARIOS,
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.charts import Axis
+from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
+from ratingdesk_workbooks.report.columns import (
+    DECIMAL,
+    FOUR_DECIMALS,
+    P_VALUE,
+    PERCENT,
+    TEXT,
+    TWO_DECIMALS,
+    Column,
+    Style,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section, joined, lacking
+from ratingdesk_workbooks.reviews.default_study import checks, tables
+from ratingdesk_workbooks.reviews.default_study.curves import (
+    curve_chart,
+    grades_to_draw,
+    named_curves,
 )
 from ratingdesk_workbooks.reviews.default_study.subject import Subject
-from ratingdesk_workbooks.reviews.section import Section, lacking
 
-SCENARIOS_DRAWN = 3
-_CYCLE_BLOCKS = ("cycle", "cycle by year", "macro")
-_SCENARIO_BLOCKS = ("scenarios", "lifetime pd", "pd curves", "scenario curves", "weighted curves")
-_NO_MACRO = "Give a table of macro series by year, as the sheet Macro or with --table macro=FILE."
-_ILLUSTRATIVE = (
-    "No scenarios were given, so these are illustrative: two years that are very good, median or "
-    "very bad, weighted like a normal Z."
-)
+_SCENARIOS_DRAWN = 3
 _FIRST_CALENDAR_YEAR = 1000
+_SCENARIO, _Z = (Column("Scenario", TEXT), Column("Weight", PERCENT)), Column("Z", TWO_DECIMALS)
+
+# fmt: off
+CYCLE = Block("cycle", "Z by year", (
+    Column("Year", TEXT), _Z, Column("ρ", FOUR_DECIMALS, "rho"), Column("Standard error", TWO_DECIMALS),
+), tables.MOST_YEARS)
+CYCLE_BY_YEAR = tables.chart_by_year("cycle by year", "The cycle index", Axis("Z", "0.0"),
+    ("Z", "marked line"))
+REGRESSION = Block("macro", "Z regressed on the macro series", (
+    Column("Term", TEXT), *columns(DECIMAL, "Estimate", "Standard error"),
+    Column("t", TWO_DECIMALS), Column("p-value", P_VALUE),
+), 6)
+PATHS = Block("scenarios", "", (*_SCENARIO, tables.YEAR, _Z), 40)
+LIFETIME = Block("lifetime pd", "", (tables.GRADE, Column("PDs", tables.PD, run=tables.MOST_AHEAD)),
+    tables.MOST_GRADES)
+LISTING = Block("pd curves", "", (
+    *_SCENARIO, tables.GRADE, tables.YEAR,
+    *columns(Style("0.0000%"), "Cumulative PD", "Marginal PD", "Conditional PD", "Survival"),
+), 0)
+BY_SCENARIO = curve_chart("scenario curves", "The portfolio's PD curve by scenario",
+    1 + _SCENARIOS_DRAWN)
+BY_GRADE = curve_chart("weighted curves", "Weighted PD curves by grade")
+# fmt: on
+_OF_SCENARIOS = PATHS, LIFETIME, LISTING, BY_SCENARIO, BY_GRADE
 
 
 def outlook(
     subject: Subject, pds: Floats | None, macro: InputTable | None, scenarios: InputTable | None
 ) -> Section:
-    """`pds` are the master scale's, without margin."""
-    counts, rho = subject.counts, subject.settings["cycle_rho"]
-    if subject.moves is not None and subject.settings["cycle_from"] == "matrices":
-        known = subject.moves.any(axis=(1, 2))
-        basis, years, moves = (
-            "the yearly matrices",
-            counts.years[known],
-            subject.moves[known, :, :WITHDRAWN],
-        )
-        cycle = attempt(lambda: fit_cycle(moves, rho=rho))
-    else:
-        basis, years = "the default rates", counts.years
-        cycle = attempt(default_cycle, counts.defaults, counts.obligors, rho)
+    """The cycle, its regression and the scenarios. `pds` are the master scale's, without margin."""
+    basis, years, cycle = _measured_cycle(subject)
     if isinstance(cycle, CellError):
-        reason = "The cycle cannot be measured in these years. With few years, set cycle_rho."
-        missing = lacking(reason, (CYCLE, MACRO, SCENARIOS), _CYCLE_BLOCKS + _SCENARIO_BLOCKS)
-        return Section(missing.findings, {**missing.blocks, "cycle": unavailable(cycle.message)})
+        reason = say("default_study.cycle.untested", setting=remedies.setting("cycle_rho"))
+        untested = checks.CYCLE, checks.MACRO, checks.SCENARIOS
+        missing = lacking(reason, untested, (CYCLE_BY_YEAR, REGRESSION, *_OF_SCENARIOS))
+        return joined([missing, Section(tables=[CYCLE.lacking(cycle.message)])])
 
     z_by_year = dict(zip(years.tolist(), cycle.z.tolist(), strict=True))
-    fit: MacroFit | CellError = as_cell_error(UndefinedError(_NO_MACRO))
-    try:
-        fit = fit if macro is None else fit_macro(z_by_year, macro)
-    except UndefinedError as reason:
-        fit = as_cell_error(reason)
-    meaning = f"Z is measured from {basis}, in standard deviations. A positive Z is a good year."
-    points = [[year, z] for year, z in z_by_year.items() if not np.isnan(z)]
-    blocks = {
-        "cycle": cycle_table(list(z_by_year), cycle, [meaning]),
-        "cycle by year": Points(("Year", "Z"), points),
-        "macro": unavailable(fit.message) if isinstance(fit, CellError) else fit.table(),
-    }
+    fit = _macro_fit(z_by_year, macro)
+    filled = [
+        CYCLE.holding(cycle_table(list(z_by_year), cycle, [say(f"default_study.on_z.{basis}")])),
+        CYCLE_BY_YEAR.table([[year, z] for year, z in z_by_year.items() if not np.isnan(z)]),
+        REGRESSION.lacking(fit.message)
+        if isinstance(fit, CellError)
+        else REGRESSION.holding(fit.table()),
+    ]
     findings = [_cycle_finding(years, cycle, basis), _macro_finding(fit)]
 
-    is_given = scenarios is not None and "z" in scenarios.named
-    if scenarios is not None and not is_given and isinstance(fit, CellError):
-        ahead = lacking(
-            f"The scenarios have no column Z. {fit.message}", [SCENARIOS], _SCENARIO_BLOCKS
-        )
+    is_forecast = scenarios is not None and "z" not in scenarios.named
+    if is_forecast and isinstance(fit, CellError):
+        reason = sentences(say("default_study.scenarios.no_z"), fit.message)
+        ahead = lacking(reason, [checks.SCENARIOS], _OF_SCENARIOS)
+    elif scenarios is None:
+        paths, notes = _illustrative(subject), [say("default_study.on_illustrative")]
+        ahead = _scenarios(subject, pds, cycle.rho, paths, notes, None)
     else:
-        paths, notes = _illustrative(int(counts.years[-1])), [_ILLUSTRATIVE]
-        if scenarios is not None:
-            paths, notes = read_scenarios(scenarios, None if isinstance(fit, CellError) else fit)
-        relied_on = findings[:1] if is_given or scenarios is None else findings
-        ahead = _scenarios(subject, pds, cycle.rho, paths, notes, relied_on)
-    return Section([*findings, *ahead.findings], {**blocks, **ahead.blocks})
+        paths, remarks = read_scenarios(scenarios, None if isinstance(fit, CellError) else fit)
+        caveats = _caveats(subject, paths, findings if is_forecast else findings[:1])
+        ahead = _scenarios(subject, pds, cycle.rho, paths, remarks, [*caveats, *remarks])
+    return joined([Section(findings, filled), ahead])
+
+
+def _measured_cycle(subject: Subject) -> tuple[str, Ints, Cycle | CellError]:
+    """What the cycle is measured from, as `cycle_from` names it; its years; and the cycle."""
+    counts, moves, rho = subject.counts, subject.moves, subject.policy.cycle_rho
+    if moves is None or subject.policy.cycle_from == "defaults":
+        return (
+            "defaults",
+            counts.years,
+            attempt(default_cycle, counts.defaults, counts.obligors, rho),
+        )
+    known = moves.any(axis=(1, 2))
+    cycle = attempt(lambda: fit_cycle(moves[known, :, :WITHDRAWN], rho=rho))
+    return "matrices", counts.years[known], cycle
+
+
+def _macro_fit(z_by_year: dict[int, float], macro: InputTable | None) -> MacroFit | CellError:
+    """The regression, or why there is none. A table that cannot be read stops the study."""
+    if macro is None:
+        remedy = remedies.use_table("macro", "FILE")
+        from_file = remedies.outside_workbook("default_study.macro_series.file", remedy=remedy)
+        return undefined(sentences(say("default_study.macro_series.untested"), from_file))
+    try:
+        return fit_macro(z_by_year, macro)
+    except UndefinedError as reason:
+        return as_cell_error(reason)
 
 
 def _cycle_finding(years: Ints, cycle: Cycle, basis: str) -> Finding:
     unknown, status = np.isnan(cycle.z), Status.WATCH
     if (~unknown).sum() < YEARS_REQUIRED:
-        sentence = (
-            f"The cycle rests on {counted((~unknown).sum(), 'year')}, too few to show its swing."
-        )
-    elif cycle.noise_share > MOST_NOISE:
-        sentence = (
-            f"Sampling noise could cause {min(cycle.noise_share, 1):.0%} of the variance of Z, so "
-            "the data is too thin to show the cycle well."
-        )
+        text = say("default_study.cycle.few_years", years=(~unknown).sum())
+    elif cycle.noise_share > checks.MOST_NOISE:
+        text = say("default_study.cycle.noisy", share=min(cycle.noise_share, 1))
     elif unknown.any():
-        sentence = (
-            f"No Z fits {listed([str(year) for year in years[unknown]])}, for lack of defaults or "
-            "moves. Leaving out the best years understates the cycle."
-        )
+        text = say("default_study.cycle.gaps", years=listed(map(str, years[unknown])))
     else:
-        status, worst = Status.PASS, int(np.argmin(cycle.z))
-        sentence = (
-            f"By {basis}, Z was {cycle.z[-1]:+.2f} in {years[-1]}. The worst year was "
-            f"{years[worst]}, at {cycle.z[worst]:+.2f}."
-        )
-    return CYCLE.finding(status, sentence, "ρ", cycle.rho)
+        status, worst = Status.PASS, {"worst_year": years[cycle.z.argmin()], "worst": cycle.z.min()}
+        text = say(f"default_study.cycle.by_{basis}", z=cycle.z[-1], year=years[-1], **worst)
+    return checks.CYCLE.finding(status, text, "ρ", cycle.rho)
 
 
 def _macro_finding(fit: MacroFit | CellError) -> Finding:
     if isinstance(fit, CellError):
-        return MACRO.not_tested(fit.message)
-    explained, series, status = fit.held_out_r_squared, listed(fit.series, 2), Status.WATCH
-    if len(fit.years) < YEARS_PER_SERIES * (len(fit.series) + 1):
-        sentence = f"{len(fit.years)} years are too few to show how Z depends on {series}."
-    elif explained < LEAST_R_SQUARED:
-        sentence = f"Z is forecast poorly from {series}, so the scenarios say little."
-    else:
-        status = Status.PASS
-        sentence = (
-            f"From {series}, {explained:.0%} of the variance of Z is forecast in years held out."
-        )
-    return MACRO.finding(status, sentence, "R² held out", explained)
+        return checks.MACRO.not_tested(fit.message)
+    share, series, years = fit.held_out_r_squared, listed(fit.series, 2), len(fit.years)
+    is_short = years < YEARS_PER_SERIES * (len(fit.series) + 1)
+    case = "few_years" if is_short else "poor" if share < checks.LEAST_R_SQUARED else "good"
+    text = say(f"default_study.macro_series.{case}", series=series, years=years, share=share)
+    measure = say("default_study.measure.held_out")
+    return checks.MACRO.finding(watch_if(case != "good"), text, measure, share)
 
 
-def _illustrative(last_year: int) -> list[Scenario]:
+def _illustrative(subject: Subject) -> list[Scenario]:
     """The three Gauss-Hermite nodes, whose weighted first year is close to the average matrix."""
     nodes = {"Good": (1 / 6, 3**0.5), "Median": (2 / 3, 0.0), "Bad": (1 / 6, -(3**0.5))}
-    years = last_year + np.arange(1, 3)
+    years = subject.counts.years[-1] + np.arange(1, 3)
     return [Scenario(name, weight, years, np.full(2, z)) for name, (weight, z) in nodes.items()]
+
+
+def _caveats(subject: Subject, paths: Sequence[Scenario], basis: Sequence[Finding]) -> list[str]:
+    """Why the user's scenarios are to watch: their first year, or the findings that they rest on."""
+    first, expected = int(paths[0].years[0]), int(subject.counts.years[-1]) + 1
+    if min(first, expected) > _FIRST_CALENDAR_YEAR and first != expected:
+        return [say("default_study.scenarios.other_start", first=first, expected=expected)]
+    weak = [f'"{each.check.name}"' for each in basis if each.status is Status.WATCH]
+    return [say("default_study.scenarios.weak_basis", tests=listed(weak))] if weak else []
 
 
 def _scenarios(
@@ -156,77 +187,55 @@ def _scenarios(
     pds: Floats | None,
     rho: float,
     paths: Sequence[Scenario],
-    notes: list[str],
-    relied_on: Sequence[Finding],
+    notes: Sequence[str],
+    caveats: Sequence[str] | None,
 ) -> Section:
-    counts, count, years = subject.counts, len(subject.grades), subject.settings["years"]
-    source = "The one-year PDs are the master scale's fitted PDs, without margin."
+    """The PD curves under these paths of Z. `caveats` is None if the paths are illustrative."""
+    counts, grades, years = subject.counts, subject.grades, subject.policy.years
+    source, method = say("default_study.pds.fitted"), say("default_study.pds.migrating")
     if pds is None:
-        pds, source = np.nan_to_num(counts.mean_rates), "The one-year PDs are the long-run PDs."
+        pds, source = np.nan_to_num(counts.mean_rates), say("default_study.pds.long_run")
     if subject.moves is None:
-        moves, years = np.eye(count, count + 2) * (counts.mix > 0)[:, None], 1
-        method = "The data shows no migration, so only the first year has a PD."
+        moves = np.eye(len(grades), len(grades) + 2) * (counts.mix > 0)[:, None]
+        years, method = 1, say("default_study.pds.first_year")
     else:
         moves = subject.moves.sum(axis=0)
-        method = "Survivors move by the one-year matrix; after a scenario's end the average matrix holds."
     rates = with_default_column(row_shares(moves), pds)
     curves = curves_by_scenario(rates, paths, rho, years)
-    remarks = [f"{source} {method} The weight of the cycle is {rho:.4f}."]
+    remarks = [sentences(source, method, say("default_study.pds.rho", rho=rho))]
 
     mix = counts.obligors[-1] / counts.obligors[-1].sum()
     lines = {name: mix[mix > 0] @ each.cumulative[mix > 0] for name, each in curves.items()}
     average = mix[mix > 0] @ scenario_curves(rates, np.empty(0), rho, 1).cumulative[mix > 0, 0]
-    ranked = sorted((each.name for each in paths), key=lambda name: lines[name][-1])
-    places = np.linspace(0, len(ranked) - 1, SCENARIOS_DRAWN).round().astype(np.int64)
-    drawn = {name: lines[name] for name in (WEIGHTED, *(ranked[at] for at in places))}
-    weighted = curves[WEIGHTED].cumulative
-    shown = list(curves) if years == 1 else [WEIGHTED]
-    table = np.hstack([curves[name].cumulative for name in shown])
-    rows = [
-        [grade, *or_reason(row, UNKNOWN_PD)]
-        for grade, row in zip(subject.grades, table, strict=True)
-    ]
-    blocks = {
-        "scenarios": scenarios_table(paths, notes),
-        "lifetime pd": Table(
-            ("Grade", *shown) if years == 1 else year_header(years), rows, remarks
-        ),
-        "pd curves": curves_listing(subject.grades, paths, curves, remarks),
-        "scenario curves": curve_points(drawn),
-        "weighted curves": curve_points(
-            {subject.grades[at]: weighted[at] for at in grades_to_draw(weighted[:, -1])}
-        ),
-    }
     if years == 1:
-        blocks |= dict.fromkeys(_SCENARIO_BLOCKS[-2:], unavailable("A curve needs several years."))
-    if np.isnan(average):
-        return Section([SCENARIOS.not_tested(UNKNOWN_PD.message)], blocks)
-    sentence = (
-        f"For last year's mix of grades, the one-year PD is {lines[WEIGHTED][0]:.2%} weighted, "
-        f"{max(line[0] for line in lines.values()):.2%} at worst and {average:.2%} in an average year."
-    )
-    finding = SCENARIOS.finding(Status.NOTE, sentence, "Weighted PD", lines[WEIGHTED][0])
-    return Section([_qualified(finding, subject, paths, notes, relied_on)], blocks)
-
-
-def _qualified(
-    finding: Finding,
-    subject: Subject,
-    paths: Sequence[Scenario],
-    notes: Sequence[str],
-    relied_on: Sequence[Finding],
-) -> Finding:
-    first, expected = int(paths[0].years[0]), int(subject.counts.years[-1]) + 1
-    weak = [f'"{each.test}"' for each in relied_on if each.status is Status.WATCH]
-    if _ILLUSTRATIVE in notes:
-        sentence = f"Illustrative, as no scenarios were given. {finding.sentence}"
-        return replace(finding, sentence=sentence)
-    if min(first, expected) > _FIRST_CALENDAR_YEAR and first != expected:
-        caveat = f"The scenarios start in {first}, not {expected}; their first year is year 1."
-    elif weak:
-        caveat = f"See {listed(weak)}, on which they rest."
-    elif notes:
-        caveat = notes[0]
+        table = np.hstack([each.cumulative for each in curves.values()])
+        charts = [each.lacking(say("default_study.one_year")) for each in (BY_SCENARIO, BY_GRADE)]
     else:
-        return finding
-    return replace(finding, status=Status.WATCH, sentence=f"{finding.sentence} {caveat}")
+        table = curves[WEIGHTED].cumulative
+        ranked = sorted((each.name for each in paths), key=lambda name: lines[name][-1])
+        places = np.linspace(0, len(ranked) - 1, _SCENARIOS_DRAWN).round().astype(np.int64)
+        drawn = {name: lines[name] for name in (WEIGHTED, *(ranked[at] for at in places))}
+        by_grade = {grades[at]: table[at] for at in grades_to_draw(table[:, -1])}
+        charts = [named_curves(BY_SCENARIO, drawn), named_curves(BY_GRADE, by_grade)]
+    rows = [[grade, *or_reason(row, NO_PD)] for grade, row in zip(grades, table, strict=True)]
+    filled = [
+        PATHS.holding(scenarios_table(paths, notes)),
+        LIFETIME.table(rows, remarks, pds=list(curves) if years == 1 else range(1, years + 1)),
+        LISTING.holding(curves_listing(grades, paths, curves, remarks)),
+    ]
+    return Section([_scenarios_finding(lines, average, caveats)], [*filled, *charts])
+
+
+def _scenarios_finding(
+    lines: dict[str, Floats], average: float, caveats: Sequence[str] | None
+) -> Finding:
+    if np.isnan(average):
+        return checks.SCENARIOS.not_tested(say(NO_PD))
+    pd, worst = lines[WEIGHTED][0], max(line[0] for line in lines.values())
+    text = say("default_study.scenarios.pds", weighted=pd, worst=worst, average=average)
+    if caveats is None:
+        text = sentences(say("default_study.scenarios.illustrative"), text)
+    elif caveats:
+        text = sentences(text, caveats[0])
+    status = Status.WATCH if caveats else Status.NOTE
+    return checks.SCENARIOS.finding(status, text, say("default_study.measure.weighted"), pd)

@@ -6,34 +6,35 @@ import numpy as np
 
 from ratingdesk_engine.defaults.pools import rate
 from ratingdesk_engine.defaults.rank_order import inversions
-from ratingdesk_engine.messages import listed
-from ratingdesk_udfs.errors import undefined
-from ratingdesk_udfs.functions.defaults.pool_tables import TREATMENTS, gini, or_reason
+from ratingdesk_engine.messages import listed, say, sentences
+from ratingdesk_udfs import remedies
+from ratingdesk_udfs.functions.defaults.pool_tables import gini, or_reason, treatment_note
 from ratingdesk_udfs.functions.defaults.yearly import YEARS_REQUIRED
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Points, Status, unavailable
-from ratingdesk_workbooks.reviews.default_study.policy import (
-    FEWEST_DEFAULTS_IN_ALL,
-    LATEST,
-    LOSSES,
-    RANK_ORDER,
-    SMALL_YEAR,
-    THIN_GRADES,
-    YEARS,
-)
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.charts import Axis
+from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
+from ratingdesk_workbooks.report.columns import COUNT, DECIMAL, Column, columns
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.common import p_text
+from ratingdesk_workbooks.reviews.default_study import checks, tables
 from ratingdesk_workbooks.reviews.default_study.subject import ALL_GRADES, Subject
-from ratingdesk_workbooks.reviews.section import Section, p_text
 
-MEAN = "Mean"
-_NO_YEARS = "The data has no column for the year or date."
-_BY_CHANCE = "Grade {} defaults more often than {}, which chance can explain."
-_BEYOND_CHANCE = "Grade {} defaults more often than {}, by more than chance explains ({p})."
-_EMPTY = undefined("Nobody held this grade when the year began.")
+_MEAN, _EMPTY = "Mean", "default_study.nobody_held"
+
+# fmt: off
+RATES = Block("default rates", "", (
+    tables.YEAR, *columns(COUNT, "Obligors", "Defaults"), Column("Gini", DECIMAL),
+    Column("Groups", tables.RATE_OR_DASH, run=tables.MOST_GROUPS),
+    Column("Grades", tables.RATE_OR_DASH, run=tables.MOST_GRADES),
+), tables.MOST_YEARS + 1, bold=_MEAN)
+BY_YEAR = tables.chart_by_year("rates by year", "Default rate by year",
+    Axis("Default rate", "0.0%", low=0), ("Default rate", "marked line"), ("Long-run rate", "guide"))
+# fmt: on
 
 
 def default_rates(subject: Subject) -> Section:
-    counts = subject.counts
+    """The one-year rate of each year, group and grade, and their plain means over the years."""
+    counts, years = subject.counts, subject.counts.years.tolist()
     groups = {ALL_GRADES: slice(None)} | subject.groups
     defaults, obligors = (
         np.column_stack([*(each[:, part].sum(axis=1) for part in groups.values()), each])
@@ -43,107 +44,79 @@ def default_rates(subject: Subject) -> Section:
     ginis = list(map(gini, counts.obligors - counts.defaults, counts.defaults))
     rows: list[list[Any]] = [
         [year or "All", obligors[at, 0], defaults[at, 0], ginis[at], *or_reason(rates[at], _EMPTY)]
-        for at, year in enumerate(counts.years.tolist())
+        for at, year in enumerate(years)
     ]
-    means = rate(np.nansum(rates, axis=0), (obligors > 0).sum(axis=0).astype(np.float64))
-    if len(rows) > 1:
+    chart = BY_YEAR.lacking(say("default_study.needs_two_years"))
+    if len(years) > 1:
+        means = rate(np.nansum(rates, axis=0), (obligors > 0).sum(axis=0).astype(np.float64))
         known = [each for each in ginis if isinstance(each, float)]
-        figures = (
-            obligors[:, 0].mean(),
-            defaults[:, 0].mean(),
-            np.mean(known) if known else ginis[0],
+        sizes = obligors[:, 0].mean(), defaults[:, 0].mean()
+        rows.append(
+            [_MEAN, *sizes, np.mean(known) if known else ginis[0], *or_reason(means, _EMPTY)]
         )
-        rows.append([MEAN, *figures, *or_reason(means, _EMPTY)])
-    notes = [f"Defaults within the year, by the grade held when it began. {subject.split_note}"]
+        chart = BY_YEAR.table([[year, rates[at, 0], means[0]] for at, year in enumerate(years)])
+    notes: list[str] = [sentences(say("default_study.on_rates"), subject.split_note)]
     if subject.portfolio.cohorts.leaving is not None:
-        notes.append(TREATMENTS[subject.treatment])
-    points = [[year, rates[at, 0], means[0]] for at, year in enumerate(counts.years.tolist())]
-    chart = Points(("Year", "Default rate", "Long-run rate"), points)
-    blocks = {
-        "default rates": Table(
-            ("Year", "Obligors", "Defaults", "Gini", *groups, *subject.grades), rows, notes
-        ),
-        "rates by year": chart if len(points) > 1 else unavailable("This needs two years or more."),
-    }
-    checks = (_completeness, _years, _thin_grades, _latest, _rank_order)
-    return Section([check(subject) for check in checks], blocks)
-
-
-def _completeness(subject: Subject) -> Finding:
-    return LOSSES.judge(subject.portfolio.reconciliation)[0]
+        notes.append(treatment_note(subject.treatment))
+    findings = [judge(subject) for judge in (_years, _thin_grades, _latest, _rank_order)]
+    return Section(
+        findings, [RATES.table(rows, notes, groups=groups, grades=subject.grades), chart]
+    )
 
 
 def _years(subject: Subject) -> Finding:
     years, sizes = subject.counts.years, subject.counts.obligors.sum(axis=1)
-    missing = [str(year) for year in np.setdiff1d(np.arange(years[0], years[-1]), years)]
-    small = [str(year) for year in years[sizes < SMALL_YEAR * np.median(sizes)]]
-    status = Status.WATCH
+    missing = listed(map(str, np.setdiff1d(np.arange(years[0], years[-1]), years)))
+    small = listed(map(str, years[sizes < checks.SMALL_YEAR * np.median(sizes)]))
+    status, count = Status.WATCH, len(years)
     if not subject.portfolio.years:
-        sentence = f"{_NO_YEARS} It counts as one year, and a long-run PD needs {YEARS_REQUIRED}."
-    elif len(years) < YEARS_REQUIRED:
-        sentence = (
-            f"A long-run PD needs {YEARS_REQUIRED} years, good and bad. The data has {len(years)}."
-        )
+        text = say("default_study.years.undated", needed=YEARS_REQUIRED)
+    elif count < YEARS_REQUIRED:
+        text = say("default_study.years.few", needed=YEARS_REQUIRED, years=count)
     elif missing:
-        sentence = (
-            f"The data has no obligors for {listed(missing)}. A missing bad year lowers every PD."
-        )
+        text = say("default_study.years.missing", years=missing)
     elif small:
-        sentence = (
-            f"Few obligors were rated in {listed(small)}, yet every year weighs the same in a "
-            "long-run PD. To leave early years out, set first_year."
-        )
+        text = say("default_study.years.small", years=small, setting=remedies.setting("first_year"))
     else:
         status = Status.PASS
-        sentence = (
-            f"{len(years)} years, {years[0]} to {years[-1]}. Judge whether they hold a downturn."
-        )
-    return YEARS.finding(status, sentence, "Years", len(years))
+        text = say("default_study.years.enough", years=count, first=years[0], last=years[-1])
+    return checks.YEARS.finding(status, text, say("default_study.measure.years"), count)
 
 
 def _thin_grades(subject: Subject) -> Finding:
-    fewest = subject.settings["fewest_defaults"]
+    fewest = subject.policy.fewest_defaults
     thin = subject.counts.defaults.sum(axis=0) < fewest
-    status, sentence = Status.PASS, f"Every grade has at least {counted(fewest, 'default')}."
-    if thin.any():
-        status = Status.WATCH
-        sentence = (
-            f"Fewer than {counted(fewest, 'default')} in {subject.named(thin)}. Their own rates "
-            "say little: use the master scale or the upper bounds."
-        )
-    return THIN_GRADES.finding(status, sentence, "Thin grades", int(thin.sum()))
+    count, measure = int(thin.sum()), say("default_study.measure.thin_grades")
+    case = "some" if count else "none"
+    text = say(f"default_study.thin_grades.{case}", fewest=fewest, grades=subject.named(thin))
+    return checks.THIN_GRADES.finding(watch_if(count > 0), text, measure, count)
 
 
 def _latest(subject: Subject) -> Finding:
     counts = subject.counts
     rates, years = counts.overall_rates, counts.years
-    defaults, obligors = counts.defaults[-1].sum(), counts.obligors[-1].sum()
-    sentence = f"{defaults:,.0f} of {obligors:,.0f} obligors defaulted."
+    last = {"defaults": counts.defaults[-1].sum(), "obligors": counts.obligors[-1].sum()}
+    text = say("default_study.default_rate.alone", **last)
     if len(years) > 1:
-        sentence = (
-            f"{defaults:,.0f} of {obligors:,.0f} obligors defaulted in {years[-1]}. The long-run "
-            f"rate is {rates.mean():.2%}; the worst year was {years[rates.argmax()]}, at "
-            f"{rates.max():.2%}."
-        )
-    return LATEST.finding(Status.NOTE, sentence, "Last year", rates[-1])
+        past = {"mean": rates.mean(), "worst_year": years[rates.argmax()], "worst": rates.max()}
+        text = say("default_study.default_rate.compared", year=years[-1], **last, **past)
+    return checks.LATEST.finding(Status.NOTE, text, say("default_study.measure.latest"), rates[-1])
 
 
 def _rank_order(subject: Subject) -> Finding:
     defaults, obligors = subject.counts.defaults.sum(axis=0), subject.counts.obligors.sum(axis=0)
     if not defaults.any() or (obligors > 0).sum() < 2:
-        return RANK_ORDER.not_tested("This needs defaults, and two grades or more.")
+        return checks.RANK_ORDER.not_tested(say("default_study.rank_order.untested"))
     found, rates = inversions(defaults, obligors), rate(defaults, obligors)
-    status, sentence = Status.PASS, "No grade defaults more often than a worse one."
+    status, text = Status.PASS, say("default_study.rank_order.kept")
     if found:
-        better, worse, p_value = found[0]
-        pair = (f"{subject.grades[grade]} ({rates[grade]:.2%})" for grade in (better, worse))
-        status, sentence = Status.WATCH, _BY_CHANCE
-        if p_value < 1 - subject.settings["confidence"]:
-            status, sentence = Status.FAIL, _BEYOND_CHANCE
-        sentence = sentence.format(*pair, p=p_text(p_value))
-    elif defaults.sum() < FEWEST_DEFAULTS_IN_ALL:
-        status = Status.WATCH
-        sentence = (
-            f"No grade is out of order, but {counted(defaults.sum(), 'default')} cannot show it."
+        *pair, p_value = found[0]
+        better, worse = (f"{subject.grades[grade]} ({rates[grade]:.2%})" for grade in pair)
+        is_real = p_value < 1 - subject.policy.confidence
+        status, case = (Status.FAIL, "broken") if is_real else (Status.WATCH, "chance")
+        text = say(
+            f"default_study.rank_order.{case}", better=better, worse=worse, p=p_text(p_value)
         )
-    return RANK_ORDER.finding(status, sentence, "Pairs out of order", len(found))
+    elif defaults.sum() < checks.FEWEST_DEFAULTS_IN_ALL:
+        status, text = Status.WATCH, say("default_study.rank_order.thin", defaults=defaults.sum())
+    return checks.RANK_ORDER.finding(status, text, say("default_study.measure.pairs"), len(found))

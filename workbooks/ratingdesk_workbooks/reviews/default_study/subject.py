@@ -1,27 +1,27 @@
 """What the study takes from a portfolio: yearly counts and moves, and the history behind them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.defaults.pools import Spells, Treatment, find_spells
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import check_grade_count
+from ratingdesk_udfs import remedies
 from ratingdesk_udfs.functions.defaults.yearly import YearlyCounts
 from ratingdesk_udfs.portfolio.record import Leaving, Portfolio, Step
 from ratingdesk_udfs.reading.scales import Label, match_key
 from ratingdesk_udfs.reading.symbols import agency_symbol
+from ratingdesk_workbooks.reviews.default_study.policy import StudyPolicy
 
 INVESTMENT, SPECULATIVE, ALL_GRADES = "Investment", "Speculative", "All grades"
-NO_HISTORY = "This needs obligors that can be followed over the years: an ID, a date and a grade."
+NO_HISTORY = "default_study.no_history"
 _FIRST_SPECULATIVE_LETTER = 4
-_HALVED = "In the rates of this study, each of those who left counts as half an obligor."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,10 @@ class Followed:
 
 @dataclass(frozen=True, eq=False)
 class Subject:
+    """The portfolio under study, as every part of the study takes it."""
+
     portfolio: Portfolio
-    settings: Mapping[str, Any]
+    policy: StudyPolicy
     counts: YearlyCounts
     """After the treatment of withdrawals. Data without years has one row, for the year 0."""
     moves: Floats | None
@@ -60,7 +62,7 @@ class Subject:
 
     @property
     def treatment(self) -> Treatment:
-        return Treatment(self.settings["withdrawn"])
+        return Treatment(self.policy.withdrawn)
 
     @property
     def groups(self) -> dict[str, slice]:
@@ -72,40 +74,37 @@ class Subject:
     @property
     def split_note(self) -> str:
         if self.investment_grades:
-            return f"Investment grade ends with {self.grades[self.investment_grades - 1]}."
-        return "To show investment and speculative grades apart, set last_investment_grade."
+            return say("default_study.split", grade=self.grades[self.investment_grades - 1])
+        return say("default_study.no_split", setting=remedies.setting("last_investment_grade"))
 
     def named(self, chosen: Bools) -> str:
         """Some grades, for a sentence."""
         return listed([str(self.grades[grade]) for grade in np.flatnonzero(chosen).tolist()], 4)
 
 
-def subject_of(portfolio: Portfolio, settings: Mapping[str, Any]) -> Subject:
+def subject_of(portfolio: Portfolio, policy: StudyPolicy) -> Subject:
     if portfolio.cohorts.grade is None:
-        raise InputError(
-            f"{portfolio.source} has no grades, and a default study is by grade. Add a column "
-            "Grade; GRADE_FROM_PD makes one from PDs."
-        )
+        raise InputError(say("default_study.no_grades", source=portfolio.source))
     check_grade_count(len(portfolio.grades))
-    portfolio = _from_year(portfolio, settings["first_year"])
-    rows, treatment = portfolio.cohorts, Treatment(settings["withdrawn"])
+    portfolio = _from_year(portfolio, policy.first_year)
+    rows, treatment = portfolio.cohorts, Treatment(policy.withdrawn)
     left = np.zeros(len(rows)) if rows.leaving is None else rows.leaving != Leaving.STAYED
     if treatment is Treatment.MID_YEAR and left.any():
-        portfolio = replace(portfolio, notes=[*portfolio.notes, _HALVED])
+        portfolio = replace(portfolio, notes=[*portfolio.notes, say("default_study.halved")])
     weights = rows.obligors * (1.0 - treatment.share_removed * left)
     obligors, defaults = (
         portfolio.totals(rows, each).sum(axis=0) for each in (weights, rows.defaults)
     )
     years, kept, moves = np.array(portfolio.years or [0]), obligors.any(axis=1), portfolio.moves()
     if not kept.any():
-        raise UndefinedError("No obligor is left to study. Check first_year and withdrawn.")
+        raise UndefinedError(say("default_study.nobody_left"))
     return Subject(
         portfolio,
-        settings,
+        policy,
         YearlyCounts(years[kept], portfolio.grades, obligors[kept], defaults[kept]),
         moves.sum(axis=0)[kept] if moves is not None and moves[:, kept].any() else None,
         _followed(portfolio, np.flatnonzero(kept)),
-        _investment_grades(portfolio.grades, settings["last_investment_grade"]),
+        _investment_grades(portfolio.grades, policy.last_investment_grade),
     )
 
 
@@ -114,20 +113,20 @@ def _from_year(portfolio: Portfolio, first_year: int | None) -> Portfolio:
         return portfolio
     first = np.searchsorted(portfolio.years, first_year)
     early = portfolio.tested[portfolio.tested.period < first]
-    step = Step("before first_year", -early.obligors.sum(), -early.defaults.sum())
+    step = Step(say("default_study.too_early"), -early.obligors.sum(), -early.defaults.sum())
     account = replace(portfolio.reconciliation, steps=[*portfolio.reconciliation.steps, step])
     cohorts = portfolio.cohorts[portfolio.cohorts.period >= first]
     return replace(portfolio, cohorts=cohorts, reconciliation=account)
 
 
 def _followed(portfolio: Portfolio, kept: Ints) -> Followed | None:
-    """The last unbroken run of years, since a default in a gap would go unseen."""
+    """The history over the last unbroken run of years, since a default in a gap would go unseen."""
     if (timeline := portfolio.timeline) is None:
         return None
     starts, ends = timeline.periods.starts[kept], timeline.periods.ends[kept]
     first = int(np.flatnonzero(np.append(True, starts[1:] != ends[:-1]))[-1])
     years = [portfolio.years[period] for period in kept[first:]]
-    notes = [f"The data has a gap before {years[0]}, so the pools start there."] if first else []
+    notes = [say("default_study.gap", year=years[0])] if first else []
     paid_off = timeline.leaving == Leaving.ENDED
     edges = np.append(starts[first:], ends[-1])
     rated_edges = edges[edges <= timeline.last_rated_day]
@@ -136,13 +135,12 @@ def _followed(portfolio: Portfolio, kept: Ints) -> Followed | None:
 
 
 def _investment_grades(grades: Sequence[Label], last: str | None) -> int:
+    """How many grades are investment grade: up to `last`, or else by their agency symbols."""
     if last is not None:
         keys = [match_key(grade) for grade in grades[:-1]]
         if match_key(last) not in keys:
-            raise InputError(
-                f'last_investment_grade is "{last}". Give one of these grades: '
-                f"{listed([str(grade) for grade in grades[:-1]], 30)}."
-            )
+            choices = listed(map(str, grades[:-1]), 30)
+            raise InputError(say("default_study.no_such_grade", grade=last, choices=choices))
         return keys.index(match_key(last)) + 1
     symbols = [symbol for grade in grades if (symbol := agency_symbol(grade))]
     # Without a doubled letter, A, B and C may be a bank's own scale.

@@ -1,75 +1,79 @@
-"""The default study."""
+"""The declaration of the default study, and how its batch run finds the tables."""
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.arguments import PROBABILITY
 from ratingdesk_udfs.functions.defaults.outlook import MACRO_FIELDS, SCENARIO_FIELDS
+from ratingdesk_udfs.portfolio.roles import FIELDS
 from ratingdesk_workbooks.batch.source import BatchTemplate, Source
-from ratingdesk_workbooks.kit.parts import DATE, LABEL, Input, InputColumn, Style
-from ratingdesk_workbooks.kit.results import Results
-from ratingdesk_workbooks.reviews.default_study.example import (
-    GROWTH,
-    simulated_history,
-    simulated_macro,
-    simulated_scenarios,
-)
-from ratingdesk_workbooks.reviews.default_study.policy import CHECKS, SETTINGS
-from ratingdesk_workbooks.reviews.default_study.review import study
-from ratingdesk_workbooks.reviews.default_study.sheets import REPORT_SHEETS, SHEETS, TITLE
+from ratingdesk_workbooks.report.columns import DATE, LABEL, PLAIN
+from ratingdesk_workbooks.report.results import Results
+from ratingdesk_workbooks.report.template import Input, InputColumn
+from ratingdesk_workbooks.reviews.default_study import example
+from ratingdesk_workbooks.reviews.default_study.chapters import BODY, SUMMARY_CHARTS
+from ratingdesk_workbooks.reviews.default_study.checks import CHECKS
+from ratingdesk_workbooks.reviews.default_study.policy import StudyPolicy
+from ratingdesk_workbooks.reviews.default_study.review import analyse
 from ratingdesk_workbooks.reviews.portfolio_inputs import (
     DEFAULTS,
     MASTER_SCALE,
     inspect_portfolio,
     main_table,
-    side_tables,
+    tables_beside,
 )
 
 _DATA = Input(
     "data",
     "Data",
+    FIELDS,
     (
         InputColumn("ID", "The obligor."),
         InputColumn("Date", "The day of the rating.", DATE),
         InputColumn("Grade", "The new grade; D for default, NR for withdrawn, or Paid off.", LABEL),
     ),
-    simulated_history,
+    example.simulated_history,
 )
 _MACRO = Input(
     "macro",
     "Macro",
+    MACRO_FIELDS,
     (
         InputColumn("Year", "One row for each year of the study.", LABEL),
         InputColumn(
-            GROWTH, "Any series under any heading. Add further ones to the right.", Style()
+            example.GROWTH, "Any series under any heading. Add further ones to the right.", PLAIN
         ),
     ),
-    simulated_macro,
+    example.simulated_macro,
     span=20,
 )
 _SCENARIOS = Input(
     "scenarios",
     "Scenarios",
+    SCENARIO_FIELDS,
     (
         InputColumn("Scenario", "Its name."),
-        InputColumn("Weight", "Its probability. The scenarios add up to 1.", Style(), PROBABILITY),
+        InputColumn("Weight", "Its probability. The scenarios add up to 1.", PLAIN, PROBABILITY),
         InputColumn("Year", "One row for each year ahead.", LABEL),
-        InputColumn(GROWTH, "Each series of the sheet Macro; or instead a column Z.", Style()),
+        InputColumn(
+            example.GROWTH, "Each series of the sheet Macro; or instead a column Z.", PLAIN
+        ),
     ),
-    simulated_scenarios,
+    example.simulated_scenarios,
     span=20,
 )
 
 
 def _analyse(source: Source) -> Results:
-    data = main_table(source)
-    outlook = source.table("macro", MACRO_FIELDS), source.table("scenarios", SCENARIO_FIELDS)
-    beside = side_tables(source)
-    source.progress("Following the pools")
-    return study(data, source.settings, *outlook, *beside)
+    tables = {"data": main_table(source)}
+    tables |= {name: source.table(name) for name in ("macro", "scenarios")}
+    tables[DEFAULTS.argument], tables[MASTER_SCALE.argument] = tables_beside(source)
+    source.progress(say("default_study.following"))
+    return analyse(tables, source.policy)
 
 
 TEMPLATE = BatchTemplate(
     name="default-study",
-    title=TITLE,
-    version=1,
+    title="Default study",
+    version=2,
     function="DEFAULT_REVIEW",
     guide=(
         "Clear the sheet Data, and paste your ratings with their headings into cell A1. A rating "
@@ -84,10 +88,10 @@ TEMPLATE = BatchTemplate(
     ),
     example_note="Example: the rating history, the macro series and the scenarios are simulated.",
     inputs=(_DATA, _MACRO, _SCENARIOS, DEFAULTS, MASTER_SCALE),
-    settings=SETTINGS,
-    sheets=SHEETS,
-    report_sheets=REPORT_SHEETS,
+    policy=StudyPolicy,
     checks=CHECKS,
+    body=BODY,
+    summary_charts=SUMMARY_CHARTS,
     analyse=_analyse,
     inspect=inspect_portfolio,
 )
