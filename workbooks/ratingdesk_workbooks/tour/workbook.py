@@ -7,6 +7,7 @@ from typing import Any
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.formulas import evaluate
 from ratingdesk_udfs.guide import jobs
@@ -27,8 +28,8 @@ from ratingdesk_workbooks.render.xlsx.canvas import (
 from ratingdesk_workbooks.render.xlsx.page import LINE, Page, leave_unprinted, paper_width, span
 from ratingdesk_workbooks.render.xlsx.text import cell_width, line_count
 from ratingdesk_workbooks.report.columns import DATE, SENTENCE, TEXT, Style
+from ratingdesk_workbooks.tour.example_data import DataTable, data_tables
 from ratingdesk_workbooks.tour.route import ROUTE, Stop, Subject
-from ratingdesk_workbooks.tour.samples import Sample, samples
 
 FILE_NAME = "ratingdesk-tour.xlsx"
 _TITLE = "A tour of ratingdesk"
@@ -48,13 +49,13 @@ _NARROWEST, _WIDEST = 10, 32
 
 def tour_bytes() -> bytes:
     """The tour, with the result of every formula saved in it."""
-    canvas, data = Canvas(_TITLE), samples()
+    canvas, data = Canvas(_TITLE), data_tables()
     canvas.mark_as_live()
     results = _Results(data)
     _write_contents(canvas)
     for subject in ROUTE:
         _write_subject(canvas, subject, results)
-    for name, tables in groupby(data, lambda sample: sample.sheet):
+    for name, tables in groupby(data, lambda table: table.sheet):
         _write_data(canvas, name, list(tables))
     return canvas.finish()
 
@@ -62,19 +63,19 @@ def tour_bytes() -> bytes:
 class _Results:
     """Evaluates formulas on the named ranges, some of which are the results of other stops."""
 
-    def __init__(self, data: list[Sample]) -> None:
+    def __init__(self, data: list[DataTable]) -> None:
         self._stops = {stop.name: stop for subject in ROUTE for stop in subject.stops if stop.name}
         self._ranges = {
-            name: [row[first : last + 1] for row in sample.cells]
-            for sample in data
-            for name, (first, last) in sample.names.items()
+            name: [row[first : last + 1] for row in table.cells]
+            for table in data
+            for name, (first, last) in table.names.items()
         }
 
     def of(self, stop: Stop) -> Grid:
         """The result without the notes below it, which the cells beside them would cut off."""
         cells = evaluate(stop.formula, self._range)
         if isinstance(cells[0][0], CellError):
-            raise InputError(f"{stop.formula} fails in the tour: {cells[0][0].message}")
+            raise InputError(say("tour.failed", formula=stop.formula, reason=cells[0][0].message))
         return [row for row in cells if not is_note(row)]
 
     def _range(self, name: str) -> Grid:
@@ -114,10 +115,10 @@ def _write_subject(canvas: Canvas, subject: Subject, results: _Results) -> None:
         area = _write_result(page, stop.stored, cells)
         if len(all_cells) > len(cells):
             more = len(all_cells) - len(cells)
-            page.paragraph(f"The result goes on for {more} more rows.", 9, font_color=GREY)
+            page.paragraph(say("tour.more_rows", count=more), 9, font_color=GREY)
         if stop.name:
             _name(canvas, stop.name, subject.sheet, area)
-            page.paragraph(f"Other formulas call this result {stop.name}.", 9, font_color=GREY)
+            page.paragraph(say("tour.named", name=stop.name), 9, font_color=GREY)
         page.keep_together(top, page.row)
     page.finish()
 
@@ -165,7 +166,7 @@ def _number(cells: Sequence[Any]) -> str:
     return "0.0" if all(abs(number) >= 20 for number in numbers) else "0.0000"
 
 
-def _write_data(canvas: Canvas, name: str, tables: list[Sample]) -> None:
+def _write_data(canvas: Canvas, name: str, tables: list[DataTable]) -> None:
     sheet, left = canvas.add_sheet(name), 0
     sheet.set_tab_color(INPUT_TAB)
     sheet.freeze_panes(1, 0)

@@ -20,8 +20,8 @@ _YEARS = dict(enumerate(_CYCLE, start=2009))
 
 
 @dataclass(frozen=True)
-class Sample:
-    """A table with its headings. Samples of one sheet stand side by side."""
+class DataTable:
+    """A table with its headings. Tables of one sheet stand side by side."""
 
     sheet: str
     cells: Grid
@@ -29,34 +29,36 @@ class Sample:
     """The named ranges in it, each with its first and last column."""
 
 
-def samples() -> list[Sample]:
+def data_tables() -> list[DataTable]:
     def each(*names: str) -> dict[str, tuple[int, int]]:
         return {name: (column, column) for column, name in enumerate(names) if name}
 
     firms = _firms()
     return [
-        Sample(
+        DataTable(
             "Obligors",
             _obligors(),
             each("years", "grades", "pds", "score", "challenger", "defaults"),
         ),
-        Sample("History", _history(), each("ids", "dates", "ratings")),
-        Sample(
+        DataTable("History", _history(), each("ids", "dates", "ratings")),
+        DataTable(
             "Economy",
             _counts(),
             each("count_years", "count_grades", "count_obligors", "count_defaults"),
         ),
-        Sample(
+        DataTable(
             "Economy",
             _economy(),
             {"economy_years": (0, 0), "macro": (0, 1), "default_rate": (2, 2)},
         ),
-        Sample("Economy", _SCENARIOS, {"scenarios": (0, 3)}),
-        Sample("Firms", firms, {"ratios": (0, 3), "ratios_and_industry": (0, 4), "failed": (5, 5)}),
-        Sample("Firms", [row[:-1] for row in firms[:5]], {"new_firms": (0, 4)}),
-        Sample("Market", _issuers(), {"issuers": (0, 5)}),
-        Sample("Market", _equity(), {"equity": (0, 2)}),
-        Sample("Market", _DEBT, {"debt": (0, 2)}),
+        DataTable("Economy", _SCENARIOS, {"scenarios": (0, 3)}),
+        DataTable(
+            "Firms", firms, {"ratios": (0, 3), "ratios_and_industry": (0, 4), "failed": (5, 5)}
+        ),
+        DataTable("Firms", [row[:-1] for row in firms[:5]], {"new_firms": (0, 4)}),
+        DataTable("Market", _issuers(), {"issuers": (0, 5)}),
+        DataTable("Market", _equity(), {"equity": (0, 2)}),
+        DataTable("Market", _DEBT, {"debt": (0, 2)}),
     ]
 
 
