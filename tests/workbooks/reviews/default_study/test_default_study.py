@@ -7,12 +7,20 @@ from scipy.special import ndtr, ndtri
 
 import ratingdesk as rd
 from ratingdesk_engine.errors import InputError, UndefinedError
-from ratingdesk_udfs import CellError, call
+from ratingdesk_engine.messages import listed
+from ratingdesk_udfs import CellError, call, remedies
+from ratingdesk_udfs.plan.question import Aspect
+from ratingdesk_udfs.reading.finding import table_from_grid
 from ratingdesk_udfs.tables import NOT_FINITE, plain
+from ratingdesk_workbooks.report.report import Report
 from ratingdesk_workbooks.reviews.default_study import example
-from ratingdesk_workbooks.reviews.default_study.review import _study_cells
+from ratingdesk_workbooks.reviews.default_study.policy import StudyPolicy
+from ratingdesk_workbooks.reviews.default_study.review import analyse
 from ratingdesk_workbooks.reviews.default_study.simulation import GRADES, average_matrix, simulate
+from ratingdesk_workbooks.reviews.default_study.template import TEMPLATE
 from support.data import real_data
+from support.messages import says
+from support.reports import finding, open_keys
 from support.tutorials import follow
 
 Z = np.array([0.3, 1.2, -0.4, -1.9, -0.9, 0.5, 1.3, 0.8, -0.2, -1.1, 0.1, 0.9])
@@ -34,18 +42,22 @@ def counts(*rows):
 
 
 def study(data, macro=None, scenarios=None, **settings):
-    return _study_cells(
-        data, list(map(list, settings.items())), macro, scenarios, None, None
-    ).blocks
+    grids = {"data": data, "macro": macro, "scenarios": scenarios}
+    tables = {
+        each.argument: table_from_grid(each.sheet, grids.get(each.argument), each.fields)
+        for each in TEMPLATE.inputs
+    }
+    policy = StudyPolicy(StudyPolicy.read([*map(list, settings.items())]))
+    return Report.of(TEMPLATE, analyse(tables, policy), policy)
+
+
+def statuses(report):
+    return {each.check.key: each.status for each in report.findings}
 
 
 def frame(table, *index):
     rows = [[np.nan if isinstance(c, CellError) else c for c in row] for row in table.rows]
     return pd.DataFrame(rows, columns=table.header).set_index(list(index or table.header[:1]))
-
-
-def finding(blocks, test):
-    return frame(blocks["summary"]).loc[test]
 
 
 @pytest.fixture(scope="module")
@@ -56,17 +68,17 @@ def events():
 @pytest.mark.slow
 @pytest.mark.parametrize("withdrawn", ["stay", "mid-year", "remove"])
 def test_the_report_agrees_with_the_functions_and_with_itself(events, withdrawn):
-    blocks = study(events, withdrawn=withdrawn)
+    report = study(events, withdrawn=withdrawn)
     columns = [[[str(row[at]).replace("Paid off", "NR")] for row in events] for at in range(3)]
     expected = call("DEFAULT_STUDY", *columns, None, None, None, 10, withdrawn)
-    cumulative = frame(blocks["cumulative"], "Rate", "Grade").loc["Cumulative"]
+    cumulative = frame(report.tables["cumulative"], "Rate", "Grade").loc["Cumulative"]
     assert cumulative[:7].to_numpy() == pytest.approx(np.array([row[1:] for row in expected[1:]]))
-    pooled = frame(blocks["long-run pd"])["Pooled rate"]
+    pooled = frame(report.tables["long-run pd"])["Pooled rate"]
     assert pooled.tolist() == pytest.approx(cumulative[1][[*GRADES, "All grades"]].tolist())
-    sizes = frame(blocks["life table"], "Grade", "Year").xs(1, level="Year")["At risk"]
+    sizes = frame(report.tables["life table"], "Grade", "Year").xs(1, level="Year")["At risk"]
     assert cumulative[1]["Speculative"] == pytest.approx(np.average(pooled[4:7], weights=sizes[4:]))
     implied = call("MATRIX_PD", call("TRANSITION_MATRIX", *columns))
-    matrix = frame(blocks["cumulative"], "Rate", "Grade").loc["Matrix"]
+    matrix = frame(report.tables["cumulative"], "Rate", "Grade").loc["Matrix"]
     assert matrix[:7].to_numpy() == pytest.approx(np.array([row[1:] for row in implied[1:]]))
 
 
@@ -75,16 +87,16 @@ def test_a_known_process_is_recovered():
     z = (Z - Z.mean()) / Z.std(ddof=1)
     macro = [["Year", "Growth"], *([2013 + at, 2 + 1.5 * each] for at, each in enumerate(z))]
     scenarios = [["Year", "Growth"], [2025, -0.25]]
-    blocks = study(history(20_000, z), macro, scenarios, withdrawn="remove")
+    report = study(history(20_000, z), macro, scenarios, withdrawn="remove")
     shifted = (ndtri(average_matrix()[:-1, -1]) - 0.2 * z[:, None]) / np.sqrt(1 - 0.04)
-    truth, found = ndtr(shifted).mean(axis=0), frame(blocks["long-run pd"])[:7]
+    truth, found = ndtr(shifted).mean(axis=0), frame(report.tables["long-run pd"])[:7]
     assert (abs(found["Long-run PD"] - truth) < 3 * np.sqrt(truth / found["Obligor-years"])).all()
-    assert finding(blocks, "Cycle").Value == pytest.approx(0.04, rel=0.1)
-    assert blocks["scenarios"].rows[0][-1] == pytest.approx(-1.5, abs=0.15)
-    scale = frame(blocks["master scale"])
+    assert finding(report, "cycle").value == pytest.approx(0.04, rel=0.1)
+    assert report.tables["scenarios"].rows[0][-1] == pytest.approx(-1.5, abs=0.15)
+    scale = frame(report.tables["master scale"])
     assert (scale["Proposed PD"] > scale["Fitted PD"]).all()
     assert scale["Proposed PD"][:7].is_monotonic_increasing
-    assert (frame(blocks["lifetime pd"])[1] > scale["Fitted PD"][:7]).all()
+    assert (frame(report.tables["lifetime pd"])[1] > scale["Fitted PD"][:7]).all()
 
 
 @pytest.mark.slow
@@ -105,9 +117,9 @@ def test_snapshots_and_years_across_the_top_give_the_rates_of_the_events(events)
     ]
     expected = study(events, withdrawn="mid-year")
     for data in ([HEADER, *long], across):
-        blocks = study(data, withdrawn="mid-year")
+        report = study(data, withdrawn="mid-year")
         for name in ("cumulative", "pooled matrices", "master scale"):
-            pd.testing.assert_frame_equal(frame(blocks[name]), frame(expected[name]))
+            pd.testing.assert_frame_equal(frame(report.tables[name]), frame(expected[name]))
 
 
 def test_rows_with_flags_tell_defaults_for_a_year_longer_than_grades():
@@ -116,17 +128,19 @@ def test_rows_with_flags_tell_defaults_for_a_year_longer_than_grades():
         for who in range(30)
         for year in (2022, 2023, 2024)
     ]
-    blocks = study([["ID", "Year", "Grade", "Default"], *rows])
-    cumulative = frame(blocks["cumulative"], "Rate", "Grade").loc["Cumulative", 3]
+    report = study([["ID", "Year", "Grade", "Default"], *rows])
+    cumulative = frame(report.tables["cumulative"], "Rate", "Grade").loc["Cumulative", 3]
     assert cumulative[1] == pytest.approx(1 / 30) and cumulative[3] > 0 and np.isnan(cumulative[4])
-    matrices = frame(blocks["pooled matrices"], "Years", "From")
+    matrices = frame(report.tables["pooled matrices"], "Years", "From")
     assert matrices.Obligors.tolist() == [20] * 3 and not matrices.WR.any()
 
 
 @pytest.mark.slow
 def test_matrices_add_up_and_tell_repayments_apart(events):
-    blocks = study(events)
-    pooled, single = (frame(blocks[n], "Years", "From") for n in ("pooled matrices", "cohorts"))
+    report = study(events)
+    pooled, single = (
+        frame(report.tables[n], "Years", "From") for n in ("pooled matrices", "cohorts")
+    )
     for table in (pooled, single):
         assert table.drop(columns="Obligors").sum(axis=1).tolist() == pytest.approx([1] * 21)
     assert pooled.Obligors.groupby("Years").sum().to_dict() == {1: 9600, 3: 8000, 10: 2400}
@@ -138,80 +152,156 @@ def test_matrices_add_up_and_tell_repayments_apart(events):
 def test_an_entrant_that_defaults_is_reported_and_counted_on_request(events):
     data = [*events, [-2, "2020-02-01", "AA"], [-2, "2020-09-01", "D"]]
     plain_study, counting = study(data), study(data, count_entrants="yes")
-    assert finding(plain_study, "Data: defaults in no pool").Value == 1
+    assert finding(plain_study, "defaults_in_no_pool").value == 1
     before, after = (
-        frame(b["pooled matrices"], "Years", "From").loc[1, "AA"] for b in (plain_study, counting)
+        frame(b.tables["pooled matrices"], "Years", "From").loc[1, "AA"]
+        for b in (plain_study, counting)
     )
     assert after.D * after.Obligors - before.D * before.Obligors == pytest.approx(1)
 
 
 def test_the_window_of_years_reconciles(events):
-    blocks = study(events, first_year=2016, review_year=2022)
-    assert frame(blocks["default rates"]).index.tolist() == [*range(2016, 2023), "Mean"]
-    assert frame(blocks["gini"]).Obligors[1] == 5600 == blocks["reconciliation"].rows[-1][-2]
-    assert finding(blocks, "Data: long horizons").Status == "Watch"
+    report = study(events, first_year=2016, review_year=2022)
+    assert frame(report.tables["default rates"]).index.tolist() == [*range(2016, 2023), "Mean"]
+    assert (
+        frame(report.tables["gini"]).Obligors[1]
+        == 5600
+        == report.tables["reconciliation"].rows[-1][-2]
+    )
+    assert finding(report, "long_horizons").status == "Watch"
 
 
 @pytest.mark.slow
 def test_target_margins_and_floor_shape_the_proposed_scale(events):
-    plain_margin = finding(study(events), "Master scale: margin").Value
-    blocks = study(events, target_pd=0.01, margin_data=0.1, margin_changes=0.05)
-    means = frame(blocks["master scale"]).loc["All grades"]
+    plain_margin = finding(study(events), "scale_margin").value
+    report = study(events, target_pd=0.01, margin_data=0.1, margin_changes=0.05)
+    means = frame(report.tables["master scale"]).loc["All grades"]
     assert (means["Fitted PD"], means["Proposed PD"]) == pytest.approx(
         (0.01, 0.01 * (1.15 + plain_margin))
     )
-    assert "below the long-run" in finding(blocks, "Master scale: fit").Finding
-    assert frame(study(events, pd_floor=0.002)["master scale"])["Proposed PD"].min() == 0.002
+    assert says(
+        finding(report, "scale_fit").sentence, "default_study.scale_fit.low_target", target=0.01
+    )
+    assert frame(study(events, pd_floor=0.002).tables["master scale"])["Proposed PD"].min() == 0.002
 
 
 @pytest.mark.parametrize(
-    ("rows", "test", "status"),
+    ("rows", "key", "status"),
     [
-        ([(2024, 1, 1000, 80), (2024, 2, 1000, 10)], "Rank order", "Fail"),
-        ([(2024, 1, 1000, 21), (2024, 2, 1000, 20)], "Rank order", "Watch"),
-        ([(2024, 1, 1000, 80), (2024, 2, 1000, 10)], "Master scale: fit", "Fail"),
-        ([(2024, 1, 1000, 0), (2024, 2, 50, 4)], "Gini", "Watch"),
+        ([(2024, 1, 1000, 80), (2024, 2, 1000, 10)], "rank_order", "Fail"),
+        ([(2024, 1, 1000, 21), (2024, 2, 1000, 20)], "rank_order", "Watch"),
+        ([(2024, 1, 1000, 80), (2024, 2, 1000, 10)], "scale_fit", "Fail"),
+        ([(2024, 1, 1000, 0), (2024, 2, 50, 4)], "gini", "Watch"),
         (
             [(y, g, 900, g**5 if y < 2024 else 9) for y in range(2015, 2025) for g in (1, 2, 3)],
-            "Gini",
+            "gini",
             "Watch",
         ),
         (
             [(y, g, 900, 9 * g) for y in (2017, 2018, 2019, 2021, 2022) for g in (1, 2)],
-            "Data: years",
+            "years",
             "Watch",
         ),
     ],
 )
-def test_findings(rows, test, status):
-    assert finding(study(counts(*rows)), test).Status == status
+def test_findings(rows, key, status):
+    assert finding(study(counts(*rows)), key).status == status
+
+
+def open_year(events):
+    return counts(*((y, g, 900, 9 * g**2 * (y < 2024)) for y in range(2015, 2025) for g in (1, 2)))
+
+
+def two_agencies(events):
+    return [[*HEADER, "Agency"], *([*row, "XY"[row[0] % 2]] for row in events[1:])]
+
+
+def undated_defaults(events):
+    return [[who, None if s == "D" and who % 2 else day, s] for who, day, s in events]
+
+
+def pasted_twice(events):
+    return counts(
+        *[(y, g, 900 + y, 9 * g**2 + y % 7) for y in range(2015, 2025) for g in (1, 2)] * 2
+    )
 
 
 @pytest.mark.slow
-def test_nothing_passes_in_doubt(events):
-    open_year = [(y, g, 900, 9 * g**2 * (y < 2024)) for y in range(2015, 2025) for g in (1, 2)]
-    agencies = [[*HEADER, "Agency"], *([*row, "XY"[row[0] % 2]] for row in events[1:])]
-    undated = [[who, None if s == "D" and who % 2 else day, s] for who, day, s in events]
-    cases = {"incomplete": counts(*open_year), "row_filter": agencies, "not be used": undated}
-    for reason, data in cases.items():
-        summary = study(data)["summary"]
-        assert reason in summary.notes[0] and "Pass" not in frame(summary).Status.tolist()
+@pytest.mark.parametrize(
+    ("spoiled", "key"),
+    [
+        (open_year, "few_defaults:2024"),
+        (two_agencies, "pooled_series"),
+        (undated_defaults, "rows_lost"),
+        (pasted_twice, "repeated_counts"),
+    ],
+)
+def test_nothing_passes_in_doubt_until_the_question_is_accepted(events, spoiled, key):
+    doubted, accepted = study(spoiled(events)), study(spoiled(events), accept=key)
+    assert open_keys(doubted) == [key] and says(doubted.notes[0], "report.in_doubt")
+    assert not open_keys(accepted) and says(accepted.notes, "report.accepted.accept", key=key)
+    assert "Pass" in statuses(accepted).values()
+    held_back = {
+        k: "Watch" if status == "Pass" else status for k, status in statuses(accepted).items()
+    }
+    assert statuses(doubted) == held_back
+
+
+@pytest.mark.parametrize(
+    ("settings", "still_open"),
+    [
+        ({}, ["repeated_counts", "few_defaults:2024"]),
+        ({"accept": "repeated_counts"}, ["few_defaults:2024"]),
+        ({"accept": "few_defaults:2024"}, ["repeated_counts"]),
+        ({"accept": "few_defaults:2023"}, ["repeated_counts", "few_defaults:2024"]),
+        ({"layout": "counts"}, ["few_defaults:2024"]),
+        ({"layout": "counts", "accept": "few_defaults:2024"}, []),
+    ],
+)
+def test_accepting_one_question_settles_no_other(settings, still_open):
+    header, *rows = open_year(None)
+    report = study([header, *rows, *rows], **settings)
+    assert len(report.questions) == 2 and open_keys(report) == still_open
+    assert ("Pass" in statuses(report).values()) == (not still_open)
+
+
+def test_the_remedy_for_an_open_year_leaves_it_out():
+    (question,) = study(open_year(None)).questions
+    remedy = remedies.set_to("review_year", 2023)
+    assert says(question.text, "default_study.few_defaults", year=2024, remedy=remedy)
+    assert not study(open_year(None), review_year=2023).questions
+
+
+@pytest.mark.parametrize("aspect", Aspect)
+def test_a_doubt_on_ranks_levels_or_moves_touches_every_check_and_another_none(aspect):
+    bears = aspect in Aspect.DISCRIMINATION | Aspect.CALIBRATION | Aspect.MIGRATION
+    assert {aspect in check.depends_on for check in TEMPLATE.checks} == {bears}
+
+
+def test_crossed_limits_of_gini_are_refused():
+    with pytest.raises(InputError) as refusal:
+        study(open_year(None), gini_fail=0.5)
+    assert says(refusal.value, "report.limits_crossed", lower="gini_fail", upper="gini_watch")
 
 
 @pytest.mark.slow
 def test_the_example_s_outlook_is_not_applied_to_other_ratings(events):
-    blocks = study(events, MACRO, SCENARIOS)
-    assert finding(blocks, "Cycle: macro series").Status == "Not tested"
-    assert "Illustrative" in finding(blocks, "Scenarios").Finding
-    assert "Macro still holds the simulated example" in " ".join(blocks["summary"].notes)
+    report = study(events, MACRO, SCENARIOS)
+    assert finding(report, "macro_series").status == "Not tested"
+    assert says(finding(report, "scenarios").sentence, "default_study.scenarios.illustrative")
+    assert says(report.notes, "reviews.leftover_example", table="Macro")
 
 
 def test_a_numbered_scale_is_split_only_on_request():
     data = counts(*((2024, grade, 100, grade) for grade in (1, 2, 3)))
-    assert "Investment" not in study(data)["default rates"].header
-    assert frame(study(data, last_investment_grade=2)["default rates"]).Investment[2024] == 0.015
-    with pytest.raises(InputError, match="1 and 2"):
+    assert "Investment" not in study(data).tables["default rates"].header
+    assert (
+        frame(study(data, last_investment_grade=2).tables["default rates"]).Investment[2024]
+        == 0.015
+    )
+    with pytest.raises(InputError) as refusal:
         study(data, last_investment_grade="BBB")
+    assert says(refusal.value, "default_study.no_such_grade", grade="BBB", choices=listed("12"))
 
 
 @pytest.mark.slow
@@ -247,15 +337,16 @@ def test_thin_and_tangled_data_gives_a_study_or_a_reason():
         if trial % 5 < 2:
             settings |= {"asset_correlation": 0.1, "autocorrelation": 0.3, "cycle_rho": 0.05}
         try:
-            blocks = study(data, **settings)
+            report = study(data, **settings)
         except (InputError, UndefinedError):
             continue
-        studied, names = studied + 1, names or set(blocks)
-        assert set(blocks) == names
-        for name, table in blocks.items():
+        studied, names = studied + 1, names or set(report.tables)
+        assert set(report.tables) == names
+        for name, table in report.tables.items():
             assert NOT_FINITE not in [plain(c) for row in table.rows for c in row], (trial, name)
         assert all(
-            len(text) <= 255 and "nan" not in text for text in frame(blocks["summary"]).Finding
+            len(text) <= 255 and "nan" not in text
+            for text in frame(report.tables["summary"]).Finding
         )
     assert studied > 25
 
@@ -263,15 +354,15 @@ def test_thin_and_tangled_data_gives_a_study_or_a_reason():
 @pytest.mark.real_data
 def test_real_counts_give_the_parts_that_counts_allow():
     report = rd.default_study(real_data("sp_defaults_1981_2000.csv"))
-    findings = report.findings.set_index("Test")
-    assert findings.Status["Data: long horizons"] == "Not tested"
-    assert findings.Value["Gini"] == pytest.approx(0.762, abs=5e-4)
+    findings = report.findings.set_index("Key")
+    assert findings.Status["long_horizons"] == "Not tested"
+    assert findings.Value["gini"] == pytest.approx(0.762, abs=5e-4)
 
 
 @pytest.mark.real_data
 def test_a_real_history_is_too_short_for_ten_years():
-    findings = rd.default_study(real_data("rating_data_raw.csv")).findings.set_index("Test")
-    assert findings.Status["Data: long horizons"] == findings.Status["Data: thin grades"] == "Watch"
+    findings = rd.default_study(real_data("rating_data_raw.csv")).findings.set_index("Key")
+    assert findings.Status["long_horizons"] == findings.Status["thin_grades"] == "Watch"
 
 
 @pytest.mark.slow
@@ -296,13 +387,20 @@ def test_a_plain_workbook_s_other_sheets_are_found(events, tmp_path):
         for name, (header, *rows) in sheets.items():
             pd.DataFrame(rows, columns=header).to_excel(book, sheet_name=name, index=False)
     report = rd.default_study(tmp_path / "bank.xlsx")
-    assert report.findings.set_index("Test").Status["Cycle: macro series"] == "Pass"
+    assert report.findings.set_index("Key").Status["macro_series"] == "Pass"
     assert report.tables["Outlook"].Weight.tolist() == [0.6, 0.4]
     assert report.tables["Proposed scale"]["Current PD"].iloc[6] == pytest.approx(0.2)
 
 
 def test_pairs_of_grades_give_a_one_year_matrix():
     moves = [("A", "A")] * 8 + [("A", "B")] * 2 + [("B", "B")] * 3 + [("B", "D"), ("B", "NR")]
-    blocks = study([["From", "To"], *map(list, moves)])
-    assert frame(blocks["pooled matrices"], "From").loc["B"].tolist() == [1, 5, 0, 0.6, 0.2, 0.2]
-    assert not blocks["cumulative"].rows
+    report = study([["From", "To"], *map(list, moves)])
+    assert frame(report.tables["pooled matrices"], "From").loc["B"].tolist() == [
+        1,
+        5,
+        0,
+        0.6,
+        0.2,
+        0.2,
+    ]
+    assert not report.tables["cumulative"].rows
