@@ -119,7 +119,7 @@ def test_snapshots_and_years_across_the_top_give_the_rates_of_the_events(events)
     for data in ([HEADER, *long], across):
         report = study(data, withdrawn="mid-year")
         for name in ("cumulative", "pooled matrices", "master scale"):
-            pd.testing.assert_frame_equal(frame(report.tables[name]), frame(expected[name]))
+            pd.testing.assert_frame_equal(frame(report.tables[name]), frame(expected.tables[name]))
 
 
 def test_rows_with_flags_tell_defaults_for_a_year_longer_than_grades():
@@ -276,6 +276,16 @@ def test_the_remedy_for_an_open_year_leaves_it_out():
 def test_a_doubt_on_ranks_levels_or_moves_touches_every_check_and_another_none(aspect):
     bears = aspect in Aspect.DISCRIMINATION | Aspect.CALIBRATION | Aspect.MIGRATION
     assert {aspect in check.depends_on for check in TEMPLATE.checks} == {bears}
+
+
+@pytest.mark.parametrize(
+    ("lost", "status"), [(0, "Pass"), (2, "Pass"), (3, "Watch"), (101, "Fail")]
+)
+def test_lost_rows_are_judged_by_their_share_and_accepting_them_does_not_hide_it(lost, status):
+    rows = [[who, None if who < lost else 1 + who % 3, int(who > 180)] for who in range(200)]
+    report = study([["ID", "Grade", "Default"], *rows], accept="rows_lost")
+    assert finding(report, "completeness").status == status
+    assert [each.asked.key for each in report.questions] == ["rows_lost"] * (status != "Pass")
 
 
 def test_crossed_limits_of_gini_are_refused():

@@ -100,9 +100,8 @@ def cumulative_rates(subject: Subject) -> Section:
     """The pools' cumulative rates with their bounds, their counts and their curves."""
     if (followed := subject.followed) is None:
         declared = CUMULATIVE, BOUNDS, LIFE_TABLE, POOLS, OBSERVED, IMPLIED, *OF_GROUP.values()
-        return lacking(
-            say(NO_HISTORY), (checks.HORIZONS, checks.WITHDRAWALS, checks.MARKOV), declared
-        )
+        untested = checks.HORIZONS, checks.WITHDRAWALS, checks.MARKOV
+        return lacking(say(NO_HISTORY), untested, declared)
     curves = _follow(subject, followed)
     notes = [pool_tables.treatment_note(subject.treatment), *followed.notes]
     starts = [iso_date(day) for day in followed.edges]
@@ -211,12 +210,10 @@ def _charts(subject: Subject, curves: _Curves) -> list[Figures]:
 def _horizons(curves: _Curves) -> Finding:
     years, periods = curves.observed.shape[1], curves.pools[0].spells.periods
     pools = max(periods - years + 1, 0)
-    is_few = pools < checks.FEWEST_POOLS
-    case = "none" if not pools else "few" if is_few else "enough"
+    case = "none" if not pools else "few" if pools < checks.FEWEST_POOLS else "enough"
     text = say(f"default_study.long_horizons.{case}", pools=pools, periods=periods, year=years)
-    return checks.HORIZONS.finding(
-        watch_if(is_few), text, say("default_study.measure.pools"), pools
-    )
+    status = watch_if(pools < checks.FEWEST_POOLS)
+    return checks.HORIZONS.finding(status, text, say("default_study.measure.pools"), pools)
 
 
 def _withdrawals(curves: _Curves) -> Finding:

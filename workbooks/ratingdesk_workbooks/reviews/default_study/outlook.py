@@ -95,11 +95,8 @@ def outlook(
     filled = [
         CYCLE.holding(cycle_table(list(z_by_year), cycle, [say(f"default_study.on_z.{basis}")])),
         CYCLE_BY_YEAR.table([[year, z] for year, z in z_by_year.items() if not np.isnan(z)]),
-        REGRESSION.lacking(fit.message)
-        if isinstance(fit, CellError)
-        else REGRESSION.holding(fit.table()),
     ]
-    findings = [_cycle_finding(years, cycle, basis), _macro_finding(fit)]
+    past = joined([Section([_cycle_finding(years, cycle, basis)], filled), _regression(fit)])
 
     is_forecast = scenarios is not None and "z" not in scenarios.named
     if is_forecast and isinstance(fit, CellError):
@@ -110,20 +107,17 @@ def outlook(
         ahead = _scenarios(subject, pds, cycle.rho, paths, notes, None)
     else:
         paths, remarks = read_scenarios(scenarios, None if isinstance(fit, CellError) else fit)
-        caveats = _caveats(subject, paths, findings if is_forecast else findings[:1])
+        caveats = _caveats(subject, paths, past.findings if is_forecast else past.findings[:1])
         ahead = _scenarios(subject, pds, cycle.rho, paths, remarks, [*caveats, *remarks])
-    return joined([Section(findings, filled), ahead])
+    return joined([past, ahead])
 
 
 def _measured_cycle(subject: Subject) -> tuple[str, Ints, Cycle | CellError]:
     """What the cycle is measured from, as `cycle_from` names it; its years; and the cycle."""
     counts, moves, rho = subject.counts, subject.moves, subject.policy.cycle_rho
     if moves is None or subject.policy.cycle_from == "defaults":
-        return (
-            "defaults",
-            counts.years,
-            attempt(default_cycle, counts.defaults, counts.obligors, rho),
-        )
+        cycle = attempt(default_cycle, counts.defaults, counts.obligors, rho)
+        return "defaults", counts.years, cycle
     known = moves.any(axis=(1, 2))
     cycle = attempt(lambda: fit_cycle(moves[known, :, :WITHDRAWN], rho=rho))
     return "matrices", counts.years[known], cycle
@@ -155,15 +149,16 @@ def _cycle_finding(years: Ints, cycle: Cycle, basis: str) -> Finding:
     return checks.CYCLE.finding(status, text, "ρ", cycle.rho)
 
 
-def _macro_finding(fit: MacroFit | CellError) -> Finding:
+def _regression(fit: MacroFit | CellError) -> Section:
     if isinstance(fit, CellError):
-        return checks.MACRO.not_tested(fit.message)
+        return lacking(fit.message, [checks.MACRO], [REGRESSION])
     share, series, years = fit.held_out_r_squared, listed(fit.series, 2), len(fit.years)
     is_short = years < YEARS_PER_SERIES * (len(fit.series) + 1)
     case = "few_years" if is_short else "poor" if share < checks.LEAST_R_SQUARED else "good"
     text = say(f"default_study.macro_series.{case}", series=series, years=years, share=share)
     measure = say("default_study.measure.held_out")
-    return checks.MACRO.finding(watch_if(case != "good"), text, measure, share)
+    finding = checks.MACRO.finding(watch_if(case != "good"), text, measure, share)
+    return Section([finding], [REGRESSION.holding(fit.table())])
 
 
 def _illustrative(subject: Subject) -> list[Scenario]:

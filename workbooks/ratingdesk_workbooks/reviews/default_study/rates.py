@@ -50,18 +50,15 @@ def default_rates(subject: Subject) -> Section:
     if len(years) > 1:
         means = rate(np.nansum(rates, axis=0), (obligors > 0).sum(axis=0).astype(np.float64))
         known = [each for each in ginis if isinstance(each, float)]
-        sizes = obligors[:, 0].mean(), defaults[:, 0].mean()
-        rows.append(
-            [_MEAN, *sizes, np.mean(known) if known else ginis[0], *or_reason(means, _EMPTY)]
-        )
+        mean_gini, sizes = np.mean(known) if known else ginis[0], (obligors[:, 0], defaults[:, 0])
+        rows.append([_MEAN, *map(np.mean, sizes), mean_gini, *or_reason(means, _EMPTY)])
         chart = BY_YEAR.table([[year, rates[at, 0], means[0]] for at, year in enumerate(years)])
     notes: list[str] = [sentences(say("default_study.on_rates"), subject.split_note)]
     if subject.portfolio.cohorts.leaving is not None:
         notes.append(treatment_note(subject.treatment))
-    findings = [judge(subject) for judge in (_years, _thin_grades, _latest, _rank_order)]
-    return Section(
-        findings, [RATES.table(rows, notes, groups=groups, grades=subject.grades), chart]
-    )
+    table = RATES.table(rows, notes, groups=groups, grades=subject.grades)
+    judges = _years, _thin_grades, _latest, _rank_order
+    return Section([judge(subject) for judge in judges], [table, chart])
 
 
 def _years(subject: Subject) -> Finding:
@@ -112,11 +109,9 @@ def _rank_order(subject: Subject) -> Finding:
     if found:
         *pair, p_value = found[0]
         better, worse = (f"{subject.grades[grade]} ({rates[grade]:.2%})" for grade in pair)
-        is_real = p_value < 1 - subject.policy.confidence
+        is_real, p = p_value < 1 - subject.policy.confidence, p_text(p_value)
         status, case = (Status.FAIL, "broken") if is_real else (Status.WATCH, "chance")
-        text = say(
-            f"default_study.rank_order.{case}", better=better, worse=worse, p=p_text(p_value)
-        )
+        text = say(f"default_study.rank_order.{case}", better=better, worse=worse, p=p)
     elif defaults.sum() < checks.FEWEST_DEFAULTS_IN_ALL:
         status, text = Status.WATCH, say("default_study.rank_order.thin", defaults=defaults.sum())
     return checks.RANK_ORDER.finding(status, text, say("default_study.measure.pairs"), len(found))

@@ -3,19 +3,15 @@
 from collections.abc import Callable
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import key_of, listed, say, sentences
-from ratingdesk_udfs import remedies
-from ratingdesk_udfs.plan.questions import Asked, ask
-from ratingdesk_udfs.portfolio.flagged import IN_DEFAULT
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_workbooks.render.live.serving import Tables
-from ratingdesk_workbooks.report.checks import Status, watch_if
-from ratingdesk_workbooks.report.results import Results, Section
+from ratingdesk_workbooks.report.results import Results
 from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
-from ratingdesk_workbooks.reviews.default_study import checks
 from ratingdesk_workbooks.reviews.default_study.curves import cumulative_rates
+from ratingdesk_workbooks.reviews.default_study.doubts import completeness_and_doubts
 from ratingdesk_workbooks.reviews.default_study.example import simulated_macro, simulated_scenarios
 from ratingdesk_workbooks.reviews.default_study.matrices import transition_matrices
 from ratingdesk_workbooks.reviews.default_study.outlook import outlook
@@ -23,8 +19,7 @@ from ratingdesk_workbooks.reviews.default_study.performance import ranking_power
 from ratingdesk_workbooks.reviews.default_study.policy import StudyPolicy
 from ratingdesk_workbooks.reviews.default_study.rates import default_rates
 from ratingdesk_workbooks.reviews.default_study.scale import master_scale
-from ratingdesk_workbooks.reviews.default_study.subject import Subject, subject_of
-from ratingdesk_workbooks.reviews.portfolio_losses import losses_in
+from ratingdesk_workbooks.reviews.default_study.subject import subject_of
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
 from ratingdesk_workbooks.reviews.reconciliation import (
     layout_sentence,
@@ -32,16 +27,15 @@ from ratingdesk_workbooks.reviews.reconciliation import (
     reconciliation_sentence,
 )
 
-_SURELY_SOME_DEFAULTS = 10
-
 
 def analyse(tables: Tables, policy: StudyPolicy) -> Results:
     """The whole study. What the data cannot give is a table that says why."""
     if (data := tables["data"]) is None:
         raise InputError(say("reviews.no_rows", sheet="Data"))
     rules = rules_from(policy, leavers="remove" if policy.withdrawn == "remove" else "keep")
-    beside = {name: tables[name] for name in ("defaults", "master_scale")}
-    subject = subject_of(read_portfolio(data, rules, **beside), policy)
+    defaults, current = tables["defaults"], tables["master_scale"]
+    portfolio = read_portfolio(data, rules, defaults=defaults, master_scale=current)
+    subject = subject_of(portfolio, policy)
     portfolio, macro, scenarios = subject.portfolio, tables["macro"], tables["scenarios"]
     first, last = subject.counts.years[[0, -1]]
     span = "years" if first < last else "year" if first else "undated"
@@ -56,9 +50,7 @@ def analyse(tables: Tables, policy: StudyPolicy) -> Results:
     scale, pds = master_scale(subject)
     parts = default_rates, cumulative_rates, transition_matrices, ranking_power, rating_events
     sections = [
-        Section(questions=[*portfolio.questions, *_pooled_series(subject)]),
-        _completeness(subject),
-        Section(questions=_open_year(subject)),
+        completeness_and_doubts(subject),
         *(part(subject) for part in parts),
         *(scale, outlook(subject, pds, macro, scenarios), reconciliation(portfolio)),
     ]
@@ -76,43 +68,3 @@ def _unless_example(
         return table
     notes.append(say("reviews.leftover_example", table=table.name))
     return None
-
-
-def _completeness(subject: Subject) -> Section:
-    check, losses = checks.COMPLETENESS, losses_in(subject.portfolio.reconciliation)
-    if losses is None:
-        return Section([check.finding(Status.PASS, say("default_study.completeness.whole"))])
-    status = (
-        Status.FAIL
-        if losses.share > checks.FAILING_LOSS
-        else watch_if(losses.share > checks.MOST_LOST)
-    )
-    case = (
-        "d_is_live"
-        if status is not Status.PASS and key_of(losses.main_reason) == IN_DEFAULT
-        else "lost"
-    )
-    sentence = say(
-        f"default_study.completeness.{case}", loss=losses.sentence, reason=losses.main_reason
-    )
-    finding = check.finding(status, sentence, say("default_study.measure.lost"), losses.share)
-    return Section([finding], questions=losses.questions(checks.MOST_LOST))
-
-
-def _pooled_series(subject: Subject) -> list[Asked]:
-    """A doubt if the ratings of several agencies or types are studied together."""
-    series, setting = subject.portfolio.series, remedies.setting("row_filter")
-    message = say("default_study.pooled_series", series=listed(series), setting=setting)
-    return [ask(message)] if len(series) > 1 else []
-
-
-def _open_year(subject: Subject) -> list[Asked]:
-    """A doubt if the last year has no default, where the long-run rate would surely give some."""
-    counts = subject.counts
-    expected = counts.obligors[-1].sum() * counts.overall_rates.mean()
-    if counts.defaults[-1].any() or expected < _SURELY_SOME_DEFAULTS:
-        return []
-    before, year = counts.years[-2:].tolist()
-    remedy = remedies.set_to("review_year", before)
-    message = say("default_study.few_defaults", year=year, expected=expected, remedy=remedy)
-    return [ask(message, str(year))]

@@ -13,14 +13,12 @@ GRADE, YEAR = Column("Grade", LABEL), Column("Year", LABEL)
 YEARS_AHEAD = Axis("Years", "0", low=0, step=1)
 
 
-# fmt: off
 def chart_by_year(name: str, title: str, y: Axis, *lines: tuple[str, Any]) -> Chart:
     """A chart over calendar years. Each line is a column's heading with its look."""
     shown = [Column(label) for label, _ in lines]
     series = [Series("year", each.key, look) for each, (_, look) in zip(shown, lines, strict=True)]
-    return Chart(name, title, (YEAR, *shown), MOST_YEARS, Axis("Year", "0"), y, series,
-                 report_kind="line", optional=True)
-# fmt: on
+    points, x = (YEAR, *shown), Axis("Year", "0")
+    return Chart(name, title, points, MOST_YEARS, x, y, series, report_kind="line", optional=True)
 
 
 def by_columns(
