@@ -11,7 +11,7 @@ from ratingdesk_engine.errors import InputError, UndefinedError
 from ratingdesk_engine.messages import listed, say
 from ratingdesk_engine.migration.projection import PdCurves
 from ratingdesk_engine.structural.least_squares import Regression, regress
-from ratingdesk_udfs.errors import NA, undefined
+from ratingdesk_udfs.errors import NA
 from ratingdesk_udfs.functions.defaults.cycle import Z
 from ratingdesk_udfs.functions.defaults.pool_tables import or_reason
 from ratingdesk_udfs.functions.grading.choices import without_gaps
@@ -38,8 +38,6 @@ SCENARIO_FIELDS = (
 WEIGHTED = "Weighted"
 YEARS_PER_SERIES = 5
 NO_PD = "defaults_functions.unknown_pd"
-UNKNOWN_PD = undefined(say(NO_PD))
-"""Always in English. Use the key `NO_PD` instead."""
 _MOST_SCENARIOS = 50
 _LAST_FORECAST_YEAR = 100
 _WEIGHT_ROUNDING = 0.011  # three weights of 33%

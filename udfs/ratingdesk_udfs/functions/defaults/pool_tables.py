@@ -34,10 +34,6 @@ def treatment_note(treatment: Treatment) -> str:
     return say(f"defaults_functions.withdrawn.{treatment.name.lower()}")
 
 
-TREATMENTS = {each: treatment_note(each) for each in Treatment}
-"""Always in English. Call `treatment_note` instead."""
-
-
 def curve_rows(labels: Sequence[Label], rates: Floats, completed: int) -> list[list[Any]]:
     """A row for each label and a column for each year, of which `completed` have been observed."""
     unseen = [undefined(say(NOT_COMPLETED))] * (rates.shape[1] - completed)
@@ -113,10 +109,7 @@ def gini_table(pools: Pools, notes: Sequence[str]) -> Table:
         complete = max(pools.spells.periods - year + 1, 0)
         figure = gini(survivors, defaults) if complete else undefined(say(NOT_COMPLETED))
         rows.append([year, complete, (survivors + defaults).sum(), defaults.sum(), figure])
-    return Table(GINI_HEADER, rows, notes)
-
-
-GINI_HEADER = ("Years", "Pools", "Obligors", "Defaults", "Gini")
+    return Table(("Years", "Pools", "Obligors", "Defaults", "Gini"), rows, notes)
 
 
 def times_table(grades: Sequence[Label], times: Sequence[Floats], notes: Sequence[str]) -> Table:
