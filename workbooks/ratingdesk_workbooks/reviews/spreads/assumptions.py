@@ -3,15 +3,24 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.history import VASICEK_TERMS, fit_recent_rates
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.riskless import RisklessCurve
 from ratingdesk_engine.structural.series import iso_date
 from ratingdesk_udfs.errors import CellError, attempt
-from ratingdesk_udfs.tables import Table
+from ratingdesk_udfs.functions.structural.inputs import TERM_KINDS
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.columns import (
+    FOUR_DECIMALS,
+    TEXT,
+    Column,
+    Figures,
+    Style,
+    columns,
+)
 from ratingdesk_workbooks.reviews.spreads.histories import Histories
-from ratingdesk_workbooks.reviews.spreads.policy import Policy
-from ratingdesk_workbooks.reviews.spreads.settings import FIRM_DEFAULTS
+from ratingdesk_workbooks.reviews.spreads.policy import SpreadPolicy
 
 _MEANINGS = {
     "rate": "Riskless rate",
@@ -29,7 +38,12 @@ _MEANINGS = {
     "theta": "Long-run mean of the rate",
     "sigma_r": "Volatility of the rate",
 }
-ASSUMPTIONS = len(_MEANINGS)
+_COLUMNS = (
+    *columns(TEXT, "Assumption", "Setting"),
+    *(Column("Value", Style("0.0#####")), Column("Standard error", FOUR_DECIMALS)),
+    Column("Source", TEXT),
+)
+ASSUMPTIONS = Block("assumptions", "", _COLUMNS, len(_MEANINGS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,59 +51,47 @@ class Assumptions:
     common: dict[str, float]
     """What stands in where a firm has no value of its own."""
     terms: Terms
-    table: Table
+    table: Figures
     warnings: list[str]
     curve: RisklessCurve | None
 
 
-def assume(policy: Policy, histories: Histories, curve: RisklessCurve | None) -> Assumptions:
-    common = {name: policy[name] for name in FIRM_DEFAULTS if policy[name] is not None}
-    given = policy.given_terms
-    sources = dict.fromkeys([*common, *given], "Settings")
+def assume(policy: SpreadPolicy, histories: Histories, curve: RisklessCurve | None) -> Assumptions:
+    """Each assumption with its source. A curve goes before the setting, and that before a fit."""
+    common, given = policy.filled("rate", "maturity", "payout", "rho"), policy.filled(*TERM_KINDS)
+    sources = dict.fromkeys([*common, *given], say("spreads.source.settings"))
+    notes, warnings = [say("spreads.own_column_first")], list[str]()
     if curve:
-        common["rate"], sources["rate"] = (
-            curve.rate(common["maturity"]),
-            "Riskless curve, at the maturity",
-        )
+        common["rate"], sources["rate"] = curve.rate(policy.maturity), say("spreads.source.curve")
+        notes.append(say("spreads.rate_from_curve"))
     elif "rate" not in common and (rate := histories.rate()) is not None:
-        common["rate"], sources["rate"] = rate, "Table of rates, on the valuation date"
+        common["rate"], sources["rate"] = rate, say("spreads.source.rates")
     errors: dict[str, float] = {}
-    notes, warnings = ["A firm's own column replaces the assumption of that name."], []
-    if curve:
-        notes.append(
-            "Each maturity is priced at its own rate on the riskless curve, in place of the setting rate."
-        )
     found = None
     if histories.rates is not None and not set(VASICEK_TERMS) <= given.keys():
-        found = attempt(fit_recent_rates, histories.rates, histories.end, policy["rate_years"])
+        found = attempt(fit_recent_rates, histories.rates, histories.end, policy.rate_years)
     if isinstance(found, CellError):
-        lead = (
-            "No Vasicek fit."
-            if given.get("sigma_r")
-            else "No Vasicek fit, so the rate has no volatility."
-        )
-        warnings.append(f"{lead} {found.message}")
+        key = "spreads.no_vasicek_fit" if policy.sigma_r else "spreads.no_rate_volatility"
+        warnings.append(say(key, reason=found.message))
     elif found:
         fit, slips = found
         warnings += slips
         for name, error in zip(VASICEK_TERMS, fit.standard_errors, strict=True):
             if name not in given:
                 given[name], errors[name] = getattr(fit, name), error
-                sources[name] = f"GMM on {fit.steps:,} steps over {fit.years:.1f} years"
+                sources[name] = say("spreads.source.fit", steps=fit.steps, years=fit.years)
         if fit.is_short and "kappa_r" in errors:
-            notes.append(
-                f"A sample of this length biases kappa_r upward, by roughly {fit.speed_bias:.2g}."
-            )
+            notes.append(say("spread_functions.short_rate_sample", bias=fit.speed_bias))
     terms = Terms(**given)
-    values: dict[str, Any] = {"rate": "each firm's", **vars(terms), **common}
+    values: dict[str, Any] = {"rate": say("spreads.value.each_firms"), **vars(terms), **common}
     if terms.theta is None:
-        values["theta"] = "the rate"
-    sources.setdefault("rate", "Table of firms")
+        values["theta"] = say("spreads.value.the_rate")
+    sources.setdefault("rate", say("spreads.source.firms"))
+    default = say("spreads.source.default")
     rows = [
-        [meaning, name, values[name], errors.get(name), sources.get(name, "Default")]
+        [meaning, name, values[name], errors.get(name), sources.get(name, default)]
         for name, meaning in _MEANINGS.items()
     ]
     if histories.end is not None:
-        notes.insert(0, f"Valued on {iso_date(histories.end)}.")
-    header = ("Assumption", "Setting", "Value", "Standard error", "Source")
-    return Assumptions(common, terms, Table(header, rows, [*warnings, *notes]), warnings, curve)
+        notes.insert(0, say("spreads.valued_on", date=iso_date(histories.end)))
+    return Assumptions(common, terms, ASSUMPTIONS.table(rows, [*warnings, *notes]), warnings, curve)

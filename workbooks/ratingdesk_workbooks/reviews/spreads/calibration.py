@@ -4,22 +4,42 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.implied import Instrument, implied_asset_vol, implied_leverage
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import SURVEY_SLACK, Model
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.structural.parameters import split_parameters
-from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import unavailable
-from ratingdesk_workbooks.reviews.section import Section
-from ratingdesk_workbooks.reviews.spreads.curves import FIRM_MATURITIES
+from ratingdesk_workbooks.batch.source import Progress
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.columns import (
+    DECIMAL,
+    LABEL,
+    PERCENT,
+    RATE,
+    Column,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section, lacking
+from ratingdesk_workbooks.reviews.spreads.columns import (
+    BY_MATURITY,
+    FIRM,
+    FIRM_MATURITIES,
+    MARKET,
+)
 from ratingdesk_workbooks.reviews.spreads.issuers import (
     Issuer,
-    Progress,
     for_each,
-    in_years,
     priced,
 )
+
+_COLUMNS = (
+    *(FIRM, Column("Quoted as", LABEL), Column("Maturity"), MARKET, Column("Model", RATE)),
+    *columns(PERCENT, "Asset vol", "Implied asset vol"),
+    *columns(DECIMAL, "Leverage", "Implied leverage"),
+    *BY_MATURITY,
+)
+CALIBRATION = Block("calibration", "", _COLUMNS, 200)
 
 
 def calibration(issuers: list[Issuer], model: Model, terms: Terms, progress: Progress) -> Section:
@@ -44,18 +64,11 @@ def calibration(issuers: list[Issuer], model: Model, terms: Terms, progress: Pro
             *(issuer.parameters["leverage"], leverage, *curve),
         ]
 
-    rows = for_each("Calibrating", row, [each for each in issuers if each.quote], progress)
+    rows = for_each("calibrating", row, [each for each in issuers if each.quote], progress)
     if not rows:
-        return Section([], {"calibration": unavailable("No priced firm has a market spread.")})
-    header = (
-        *("Firm", "Quoted as", "Maturity", "Market", model.value, "Asset vol", "Implied asset vol"),
-        *("Leverage", "Implied leverage", *map(in_years, FIRM_MATURITIES)),
-    )
-    notes = [
-        f"Each implied figure alone makes {model.value} give the market's spread. The last columns "
-        "price the same instrument at other maturities, with the implied asset volatility."
-    ]
-    return Section([], {"calibration": Table(header, rows, notes)})
+        return lacking(say("spreads.no_quote"), [], [CALIBRATION])
+    notes = [say("spreads.on_calibration", model=model.value)]
+    return Section(tables=[CALIBRATION.table(rows, notes, model=model.value)])
 
 
 @lru_cache(maxsize=2_000)

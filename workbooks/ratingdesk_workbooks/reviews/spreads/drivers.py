@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model
 from ratingdesk_engine.threads import map_in_threads
@@ -14,22 +14,42 @@ from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.functions.structural.firms import read_firms
 from ratingdesk_udfs.functions.structural.study import spread_regress
 from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
-from ratingdesk_workbooks.reviews.section import Section
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.charts import Axis, Chart
+from ratingdesk_workbooks.report.checks import Finding, Status
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    DECIMAL,
+    FOUR_DECIMALS,
+    LABEL,
+    P_VALUE,
+    TEXT,
+    TWO_DECIMALS,
+    Column,
+    Style,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section
 from ratingdesk_workbooks.reviews.spreads.checks import DRIVERS, SENSITIVITY
+from ratingdesk_workbooks.reviews.spreads.columns import (
+    BY_MODEL,
+    MODEL_NAMES,
+    SAMPLE,
+    SPREAD_AXIS,
+    model_lines,
+)
 from ratingdesk_workbooks.reviews.spreads.comparison import ALL_FIRMS, WITHOUT_OUTLIERS
 from ratingdesk_workbooks.reviews.spreads.curves import drawable
 from ratingdesk_workbooks.reviews.spreads.issuers import (
-    MODEL_NAMES,
     Issuer,
+    Spread,
     five_spreads,
     in_bp,
     priced,
 )
 
-BASE = "Base"
-CHART_STEPS = tuple(step / 2 for step in range(-4, 5))
+_BASE = "Base"
+_CHART_STEPS = tuple(step / 2 for step in range(-4, 5))
 _STEPS = (-2, -1, 0, 1, 2)
 _SIGNIFICANT = 0.05
 _COLLINEAR = 0.8
@@ -55,7 +75,7 @@ def _towards_default(base: float, steps: float) -> float:
     return base ** (1 - steps / 4) if base < 1 else base * (1 + steps / 20)
 
 
-SHOCKS = {
+_SHOCKS = {
     "asset_vol": _Shock("Asset vol", _scaled),
     "leverage": _Shock("Leverage", _towards_default),
     "target_leverage": _Shock("Target leverage", _towards_default),
@@ -67,69 +87,76 @@ SHOCKS = {
     "phi": _Shock("phi", _added(1, -100, 100)),
     "sigma_r": _Shock("sigma_r", _added(0.005, 0, 0.2)),
 }
-CHARTED = ("asset_vol", "leverage", "target_leverage", "rate")
+
+# fmt: off
+REGRESSION = Block("regression", "", (
+    SAMPLE, *columns(TEXT, "Model", "Term"), *columns(FOUR_DECIMALS, "Estimate", "Standard error"),
+    Column("t", TWO_DECIMALS), Column("p-value", P_VALUE),
+    Column("Adjusted R²", DECIMAL, "adjusted_r_squared"), Column("Firms", COUNT),
+), 70, row_height=14)
+SENSITIVITIES = Block("sensitivity", "", (
+    Column("Parameter", TEXT), Column("Case", LABEL), Column("Value", FOUR_DECIMALS), *BY_MODEL,
+    Column("Change", Style("+0.00%;-0.00%;0.00%")),
+), len(_STEPS) * len(_SHOCKS), bold=_BASE)
+CHARTS = {
+    name: Chart(f"{name} points", f"Spread and {_SHOCKS[name].label.lower()}",
+        [Column(_SHOCKS[name].label, key="value"), *BY_MODEL], len(_CHART_STEPS),
+        Axis(_SHOCKS[name].label, "0.00#" if name.endswith("leverage") else "0.0%"), SPREAD_AXIS,
+        model_lines("value"))
+    for name in ("asset_vol", "leverage", "target_leverage", "rate")
+}
+# fmt: on
 
 
 def sensitivities(focus: Issuer, model: Model, terms: Terms) -> Section:
-    base = vars(terms) | focus.parameters
+    """The firm's spreads as one parameter at a time moves."""
+    base, spread = vars(terms) | focus.parameters, focus.spread(model)
 
     def varied(name: str, steps: tuple[float, ...]) -> list[list[Any]]:
-        values = list(dict.fromkeys(SHOCKS[name].moved(base[name], step) for step in steps))
+        values = list(dict.fromkeys(_SHOCKS[name].moved(base[name], step) for step in steps))
         return map_in_threads(
             lambda value: [value, *five_spreads({**focus.parameters, name: value}, terms)], values
         )
 
-    spread, column = focus.spread(model), 1 + THESIS_MODELS.index(model)
-    rows = [
-        [shock.label, BASE if row[0] == base[name] else "", *row, _change(row[column], spread)]
-        for name, shock in SHOCKS.items()
-        for row in varied(name, _STEPS)
-    ]
-    notes = [
-        f"{focus.name}, at {focus.parameters['maturity']:g} years. One parameter moves and all others "
-        "stay as they are; only a blank asset drift or theta follows the rate. Choose another firm in the settings."
-    ]
-    header = ("Parameter", "Case", "Value", *MODEL_NAMES, f"Change in {model.value}")
-    blocks: dict[str, Table] = {"sensitivity": Table(header, rows, notes)}
-    for name in CHARTED:
-        points = varied(name, CHART_STEPS)
-        blocks[f"{name} points"] = drawable((SHOCKS[name].label, *MODEL_NAMES), points)
-    moves = []
-    for name, step in (("asset_vol", 1), ("leverage", 1), ("recovery", -1)):
-        value = SHOCKS[name].moved(base[name], step)
+    def change(spreads: list[Spread]) -> Spread:
+        moved = spreads[THESIS_MODELS.index(model)]
+        return moved if isinstance(moved, CellError) else moved - spread
+
+    def move(name: str, step: int) -> str:
+        value = _SHOCKS[name].moved(base[name], step)
         moved = in_bp(priced(model, {**focus.parameters, name: value}, terms))
-        moves.append(
-            f"{moved} with {SHOCKS[name].label.lower()} at {value:.3g} (now {base[name]:.3g})"
-        )
-    sentence = (
-        f"The {model.value} spread of {focus.name}, {in_bp(spread)}, becomes {listed(moves)}."
+        return say(f"spreads.move.{name}", spread=moved, value=value, now=base[name])
+
+    rows = [
+        [shock.label, _BASE if value == base[name] else "", value, *spreads, change(spreads)]
+        for name, shock in _SHOCKS.items()
+        for value, *spreads in varied(name, _STEPS)
+    ]
+    notes = [say("spreads.on_sensitivity", firm=focus.name, years=base["maturity"])]
+    table = SENSITIVITIES.table(rows, notes, change=f"Change in {model.value}")
+    charts = [drawable(chart, varied(name, _CHART_STEPS)) for name, chart in CHARTS.items()]
+    moves = listed([move("asset_vol", 1), move("leverage", 1), move("recovery", -1)])
+    sentence = say(
+        "spreads.sensitivity", model=model.value, firm=focus.name, spread=in_bp(spread), moves=moves
     )
-    return Section([SENSITIVITY.finding(Status.NOTE, sentence)], blocks)
-
-
-def _change(moved: float | CellError, base: float) -> float | CellError:
-    return moved if isinstance(moved, CellError) else moved - base
+    return Section([SENSITIVITY.finding(Status.NOTE, sentence)], [table, *charts])
 
 
 def regression(issuers: list[Issuer], model: Model) -> Section:
+    """`SPREAD_REGRESS` on all firms and without outliers. The finding is on the latter, if any."""
     calm = [issuer for issuer in issuers if not issuer.is_outlier]
     samples = {ALL_FIRMS: issuers}
     if 0 < len(calm) < len(issuers):
         samples[WITHOUT_OUTLIERS] = calm
-    fits = {sample: _regress(firms) for sample, firms in samples.items()}
-    rows = [[sample, *row] for sample, table in fits.items() for row in table.rows]
-    sample, last = list(fits.items())[-1]
-    own = [row for row in last.rows if row[0] == model.value]
-    notes = [
-        "Least squares of each model's spread on those of its parameters that differ between the "
-        "firms. The p-values are two-sided."
-    ]
-    table = Table(("Sample", *(last.header or ())), rows, notes)
-    if isinstance(failure := own[0][2], CellError):
-        if all(isinstance(row[3], CellError) for row in rows):
-            table = unavailable(failure.message)
-        return Section([DRIVERS.not_tested(failure.message)], {"regression": table})
-    return Section([_drivers(own, sample, samples[sample], model)], {"regression": table})
+    rows = [[sample, *row] for sample, firms in samples.items() for row in _regress(firms).rows]
+    table, last = REGRESSION.table(rows, [say("spreads.on_regression")]), [*samples][-1]
+    terms = [dict(zip((each.key for each in table.columns), row, strict=True)) for row in rows]
+    own = [term for term in terms if (term["sample"], term["model"]) == (last, model.value)]
+    if isinstance(failure := own[0]["estimate"], CellError):
+        if all(isinstance(term["estimate"], CellError) for term in terms):
+            table = REGRESSION.lacking(failure.message)
+        return Section([DRIVERS.not_tested(failure.message)], [table])
+    return Section([_drivers(own, samples[last])], [table])
 
 
 def _regress(issuers: list[Issuer]) -> Table:
@@ -145,16 +172,17 @@ def _regress(issuers: list[Issuer]) -> Table:
     return spread_regress(read_firms("firms", grid))
 
 
-def _drivers(rows: list[Any], sample: str, issuers: list[Issuer], model: Model) -> Finding:
-    *_, explained, firms = rows[0]
-    clear = [row for row in rows[1:] if row[5] < _SIGNIFICANT and np.isfinite(row[4])]
-    clear.sort(key=lambda row: -abs(row[4]))
-    terms = [f"{row[1].lower()} (t = {row[4]:.1f})" for row in clear]
-    lead = "Without outliers, across" if sample == WITHOUT_OUTLIERS else "Across"
-    found = f"moves with {listed(terms)}" if terms else "is tied to no single parameter at 5%"
-    sentence = f"{lead} {counted(firms, 'firm')}, the {model.value} spread {found}."
-    if {"Log leverage", "Log target leverage"} <= {row[1] for row in rows}:
+def _drivers(terms: list[dict[str, Any]], issuers: list[Issuer]) -> Finding:
+    constant, *slopes = terms
+    clear = [term for term in slopes if term["p_value"] < _SIGNIFICANT and np.isfinite(term["t"])]
+    clear.sort(key=lambda term: -abs(term["t"]))
+    named = listed(f"{term['term'].lower()} (t = {term['t']:.1f})" for term in clear)
+    sample = "all" if constant["sample"] == ALL_FIRMS else "trimmed"
+    key = f"spreads.drivers.{sample}" if clear else f"spreads.no_driver.{sample}"
+    said = [say(key, firms=constant["firms"], model=constant["model"], terms=named)]
+    if {"Log leverage", "Log target leverage"} <= {term["term"] for term in slopes}:
         pairs = [[each.parameters[n] for n in ("leverage", "target_leverage")] for each in issuers]
         if np.corrcoef(np.log(pairs).T)[0, 1] > _COLLINEAR:
-            sentence += " Leverage and its target move together, which blurs the effect of each."
-    return DRIVERS.finding(Status.NOTE, sentence, "Adjusted R²", explained)
+            said.append(say("spreads.collinear_leverage"))
+    measure, explained = say("spreads.measure.r_squared"), constant["adjusted_r_squared"]
+    return DRIVERS.finding(Status.NOTE, sentences(*said), measure, explained)

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_workbooks.published import published
-from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX
+from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
 
 _END_OF_2007 = 39447  # as a spreadsheet's serial number
 _RATE = 0.0579

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.structural.history import FirmRecord
 from ratingdesk_engine.structural.series import (
     DAYS_A_YEAR,
@@ -16,6 +16,7 @@ from ratingdesk_engine.structural.series import (
     check_decimal_rates,
     iso_date,
 )
+from ratingdesk_udfs import remedies
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.structural.columns import USUAL_TENOR, read_maturities, split_tenor
 from ratingdesk_udfs.functions.structural.layouts import Reading, read_panels
@@ -27,13 +28,13 @@ from ratingdesk_udfs.functions.structural.market_data import (
     source_in,
 )
 from ratingdesk_udfs.functions.structural.panels import BALANCES, SINGLE_SERIES, TRADING, Panel
+from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.reading.headings.market import CURVE_MATURITIES, FURTHER_DEBT
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.reading.units import DECIMAL
 from ratingdesk_udfs.reading.values import name_key
-from ratingdesk_workbooks.kit.summary import SummaryDoubt
-from ratingdesk_workbooks.reviews.section import SIMULATED_PREFIX
-from ratingdesk_workbooks.reviews.spreads.policy import Policy
+from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
+from ratingdesk_workbooks.reviews.spreads.policy import SpreadPolicy
 
 TABLES = (*TRADING, *BALANCES, *SINGLE_SERIES, "cds")
 """The dated tables, by the names that `--table` takes."""
@@ -52,7 +53,7 @@ class Given(NamedTuple):
 class Histories:
     """The dated tables of a run. There may be none."""
 
-    policy: Policy
+    policy: SpreadPolicy
     data: MarketData | None = None
     """The firms' market values and debt."""
     end: int | None = None
@@ -63,14 +64,14 @@ class Histories:
     cds_tenor: float | None = None
     """The maturity that the table of CDS quotes names for all its columns."""
     left_out: list[LeftOut] = field(default_factory=list)
-    unused: list[str] = field(default_factory=list)
-    """The filled columns that none of the tables takes."""
+    unused: list[tuple[str, str]] = field(default_factory=list)
+    """The table and the heading of each filled column that none of the tables takes."""
     notes: list[str] = field(default_factory=list)
-    doubts: list[SummaryDoubt] = field(default_factory=list)
+    questions: list[Asked] = field(default_factory=list)
 
     @classmethod
-    def read(cls, given: Sequence[Given], policy: Policy, has_own_firms: bool) -> "Histories":
-        """The example's simulated histories are passed over once there are firms of the user's own."""
+    def read(cls, given: Sequence[Given], policy: SpreadPolicy, has_own_firms: bool) -> "Histories":
+        """The tables, pooled. The example's are passed over once the user has firms of their own."""
         self = cls(policy)
         read = [(each, self._reading(each)) for each in given]
         real = [pair for pair in read if not _is_simulated(pair[1])]
@@ -80,17 +81,14 @@ class Histories:
         _check_complete(panels)
         index = panels["index"].only.amounts if "index" in panels else None
         if source_in(panels, EQUITY_SOURCES):
-            rules = policy["splits"], policy["long_term_share"]
+            rules = policy.splits, policy.long_term_share
             self.data = MarketData(panels, index, policy.fit_options, *rules)
-        self.end = policy["valuation_date"]
+        self.end = policy.valuation_date
         if self.end is None and self.data:
             self.end = self.data.dates[1]
         if self.end is None and read:
-            raise InputError(
-                f"{read[0][0].table.name} holds a history, but nothing says on which day the firms are "
-                "valued. Fill in the setting valuation_date (on the command line, --set "
-                "valuation_date=2024-12-31)."
-            )
+            remedy = remedies.set_to("valuation_date", "2024-12-31")
+            raise InputError(say("spreads.undated", table=read[0][0].table.name, remedy=remedy))
         if "rates" in panels:
             self.rates, self.rates_place = _checked_rates(panels["rates"]), panels["rates"].name
         self.cds = panels.get("cds")
@@ -100,19 +98,18 @@ class Histories:
     def _reading(self, given: Given) -> Reading:
         quantity, table, owner = given
         if quantity != "cds":
-            return read_panels(table, quantity, owner, self.policy.unit("rate_unit"))
+            return read_panels(table, quantity, owner, self.policy.unit_of_rates)
         words = (table.title, table.short_name, table.name)
         self.cds_tenor = next(filter(None, (split_tenor(text)[1] for text in words)), None)
         if heading := table.heading("maturity", CURVE_MATURITIES):
             tenors = read_maturities(table.column(heading))
-            distances = np.abs(tenors - (self.policy["cds_maturity"] or USUAL_TENOR))
+            distances = np.abs(tenors - (self.policy.cds_maturity or USUAL_TENOR))
             self.cds_tenor = float(tenors[np.nanargmin(distances)])
             if (others := tenors != self.cds_tenor).any():
-                self.left_out.append(
-                    LeftOut(table.name, "of another maturity", table.row_numbers[others])
-                )
+                reason = say("spreads.left_out.other_maturity")
+                self.left_out.append(LeftOut(table.name, reason, table.row_numbers[others]))
             table = table.take(~others)
-        reading = read_panels(table, quantity, owner, self.policy.unit("spread_unit"))
+        reading = read_panels(table, quantity, owner, self.policy.unit_of_spreads)
         reading.used[""] += [heading] if heading else []
         return reading
 
@@ -134,39 +131,26 @@ class Histories:
         for (_, table, _), reading in read:
             self.left_out += reading.left_out
             if len(later := reading.row_numbers[reading.dates > (self.end or 0)]):
-                self.left_out.append(LeftOut(table.name, "after the valuation date", later))
-            others = (
-                h for h in table.cells if (table.name, h) not in used and table.cells.is_filled(h)
-            )
-            self.unused += [
-                text for h in others if (text := f"{h} in {table.name}") not in self.unused
-            ]
+                self.left_out.append(LeftOut(table.name, say("spreads.left_out.later"), later))
+            filled = ((table.name, h) for h in table.cells if table.cells.is_filled(h))
+            self.unused += [each for each in filled if each not in used and each not in self.unused]
         self._name_assumed_columns(read, used)
         if not self.data:
             return
-        self.notes.append(
-            " ".join([f"Tables used for estimates: {listed(taken, 9)}.", *self.data.debt_note])
-        )
+        tables_used = say("spreads.tables_used", tables=listed(taken, 9))
+        self.notes.append(sentences(tables_used, *self.data.debt_note))
         if "long_debt" in self.data.debt_source:
-            self.doubts += [
-                SummaryDoubt(
-                    f"The column {column} is not used, but may be further debt. Add it to the short- "
-                    "or long-term debt if those lack it, and delete it."
-                )
-                for column in self.unused
-                if any(name_key(part) in name_key(column) for part in FURTHER_DEBT)
+            self.questions += [
+                ask(say("spreads.further_debt", heading=heading, table=place), heading)
+                for place, heading in self.unused
+                if any(name_key(part) in name_key(f"{heading} {place}") for part in FURTHER_DEBT)
             ]
         is_alone = len(self.data.listed.histories) == 1
-        for lead, names in (("Balance sheets", self.data.debt_source), ("Prices", ("prices",))):
-            tables = [panels[name] for name in names if name in panels]
-            firms = (
-                firm
-                for each in tables
-                if not is_alone or len(each.firms) > 1
-                for firm in each.firms
-            )
+        for kind, names in (("debt", self.data.debt_source), ("prices", ("prices",))):
+            lists = [panels[name].firms for name in names if name in panels]
+            firms = (firm for each in lists if not is_alone or len(each) > 1 for firm in each)
             if strangers := [firm for firm in dict.fromkeys(firms) if not self.lists(firm)]:
-                self.notes.append(f"{lead} without equity values: {listed(strangers, 8)}.")
+                self.notes.append(say(f"spreads.without_equity.{kind}", names=listed(strangers, 8)))
 
     def _name_assumed_columns(
         self, read: Sequence[tuple[Given, Reading]], used: set[tuple[str, str]]
@@ -179,8 +163,9 @@ class Histories:
             first = next(iter(reading.panels[quantity].histories.values()))
             # A column under the name of a firm of the run needs no remark.
             if not (heading in first.names and self.lists(heading)):
-                assumed.setdefault(quantity, []).append(f'"{heading}" in {table.name}')
-        self.notes += [f"Taken as {name}: {listed(each, 8)}." for name, each in assumed.items()]
+                assumed.setdefault(quantity, []).append(column_in(table.name, f'"{heading}"'))
+        for quantity, each in assumed.items():
+            self.notes.append(say("spreads.taken_as", quantity=quantity, columns=listed(each, 8)))
 
     @property
     def firms(self) -> list[str]:
@@ -198,7 +183,7 @@ class Histories:
         """How many dates in the window of the fit have no equity value."""
         assert self.data and self.end is not None
         dates = self.data.listed.history(firm).dates
-        start = self.end - self.policy["fit_years"] * DAYS_A_YEAR
+        start = self.end - self.policy.fit_years * DAYS_A_YEAR
         inside = (dates >= start) & (dates <= self.end)
         return int(inside.sum()) - len(record.equity.between(start, self.end))
 
@@ -208,11 +193,18 @@ class Histories:
             return None
         rate = self.rates.at(self.end, PRICE_LIFE)
         if np.isnan(rate):
-            raise InputError(
-                f"{self.rates_place} has no rate in the month up to {iso_date(self.end)}. "
-                "Add one, or set another valuation_date."
-            )
+            date = iso_date(self.end)
+            raise InputError(say("spreads.no_recent_rate", table=self.rates_place, date=date))
         return rate
+
+
+def column_in(table: str, heading: str) -> str:
+    return say("reviews.column_in", heading=heading, source=table)
+
+
+def or_table(name: str) -> str:
+    """The sentence that offers a file in place of a sheet, where the user can give one."""
+    return remedies.outside_workbook("spreads.or_table", remedy=remedies.use_table(name, "FILE"))
 
 
 def _is_simulated(reading: Reading) -> bool:
@@ -241,18 +233,17 @@ def _checked_rates(panel: Panel) -> Series:
     history = panel.only
     rates, unit = history.signed, history.unit or DECIMAL
     step = np.diff(rates.dates).mean() if len(rates) > 1 else 1.0
+    sizes, read_as = np.abs(rates.values), {"column": history.column.name, "unit": unit.name}
     if isinstance(attempt(check_decimal_rates, rates.values, DAYS_A_YEAR / step), CellError):
-        highest = int(np.abs(rates.values).argmax())
-        raise InputError(
-            f"{history.column.name}: read as {unit.name}, the rates reach "
-            f"{abs(rates.values[highest]):.0%} on {iso_date(rates.dates[highest])}. If they are in "
-            "percent, say so in the setting rate_unit (on the command line, --set rate_unit=percent)."
+        date, remedy = (
+            iso_date(rates.dates[sizes.argmax()]),
+            remedies.set_to("rate_unit", "percent"),
         )
-    if unit is not DECIMAL and len(rates) and np.abs(rates.values).max() < 0.001:
         raise InputError(
-            f"{history.column.name}: read as {unit.name}, no rate reaches 0.1%. If they are "
-            "decimals, leave out rate_unit; if not, divide them by 100 first."
+            say("spreads.rates_too_high", **read_as, rate=sizes.max(), date=date, remedy=remedy)
         )
+    if unit is not DECIMAL and len(rates) and sizes.max() < 0.001:
+        raise InputError(say("spreads.rates_too_low", **read_as))
     return rates
 
 
@@ -260,18 +251,6 @@ def _check_complete(panels: Mapping[str, Panel]) -> None:
     has_equity, has_debt = source_in(panels, EQUITY_SOURCES), source_in(panels, DEBT_SOURCES)
     if panels.keys() <= {*SINGLE_SERIES, "cds"} or (has_equity and has_debt):
         return
-    names = listed(sorted(panels), 9)
-    if has_equity:
-        raise InputError(
-            f"The run has {names}, but no debt by date. Add a sheet Debt or --table debt=FILE; or "
-            "both short_debt and long_debt; or both assets and book_equity."
-        )
-    if "prices" in panels:
-        raise InputError(
-            f"The run has {names}, but no share counts to turn prices into market values. Add a sheet "
-            "Shares outstanding or --table shares=FILE."
-        )
-    raise InputError(
-        f"The run has {names}, but no market values of equity by date. Add a sheet Market caps or "
-        "--table equity=FILE; or both prices and shares."
-    )
+    missing = "debt" if has_equity else "shares" if "prices" in panels else "equity"
+    refusal = say(f"spreads.run_lacks.{missing}", tables=listed(sorted(panels), 9))
+    raise InputError(sentences(refusal, or_table(missing)))

@@ -4,33 +4,51 @@ from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.structural import study
 from ratingdesk_engine.structural.pricing import THESIS_MODELS
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.structural.priced import notch_positions
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Status
-from ratingdesk_workbooks.reviews.section import Section, lacking
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.checks import Finding, Status
+from ratingdesk_workbooks.report.columns import (
+    LABEL,
+    RATE,
+    STATUS,
+    Column,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section, lacking
 from ratingdesk_workbooks.reviews.spreads.checks import IMPLIED_RATINGS
-from ratingdesk_workbooks.reviews.spreads.issuers import MODEL_NAMES, Issuer, in_years
+from ratingdesk_workbooks.reviews.spreads.columns import (
+    FIRM,
+    FIRM_ROWS,
+    MODEL_NAMES,
+    RATING,
+    RATING_GAP,
+)
+from ratingdesk_workbooks.reviews.spreads.issuers import Issuer, in_years
 from ratingdesk_workbooks.reviews.spreads.market import Market, nearest_maturity
-from ratingdesk_workbooks.reviews.spreads.policy import Policy
+from ratingdesk_workbooks.reviews.spreads.policy import SpreadPolicy
 
-_BLOCK = "implied ratings"
+_COLUMNS = (
+    *(FIRM, RATING, Column("Spread", RATE), *RATING_GAP),
+    Column("Status", STATUS, depends_on=IMPLIED_RATINGS.depends_on),
+    *columns(LABEL, "Off the curve", *MODEL_NAMES),
+)
+IMPLIED = Block("implied ratings", "", _COLUMNS, FIRM_ROWS)
 
 
-def implied_ratings(priced: list[Issuer], market: Market, policy: Policy) -> Section:
+def implied_ratings(priced: list[Issuer], market: Market, policy: SpreadPolicy) -> Section:
+    """Each firm's implied rating under every model. Gives the firm that of the checked model."""
     if not market.curves:
-        reason = "Implied ratings need the market's spread for each rating, in the table Market."
-        return lacking(reason, [IMPLIED_RATINGS], [_BLOCK])
+        return lacking(say("spreads.no_market_curve"), [IMPLIED_RATINGS], [IMPLIED])
     rising = attempt(
         lambda: {years: curve.ascending(market.scale) for years, curve in market.curves.items()}
     )
     if isinstance(rising, CellError):
-        return lacking(rising.message, [IMPLIED_RATINGS], [_BLOCK])
-    grades, model = market.scale.grades, policy.model
+        return lacking(rising.message, [IMPLIED_RATINGS], [IMPLIED])
+    grades, model = market.scale.grades, policy.checked_model
     positions = notch_positions(market.scale, policy.scale_choice)
     gaps: dict[Issuer, float] = {}
     rows: list[list[Any]] = []
@@ -57,47 +75,42 @@ def implied_ratings(priced: list[Issuer], market: Market, policy: Policy) -> Sec
                 *(beyond, *(grades[implied[each]] for each in THESIS_MODELS)),
             ]
         )
-    header = (
-        *("Firm", "Rating", f"{model.value} spread", "Implied rating", "Notch gap", "Status"),
-        *("Off the curve", *MODEL_NAMES),
-    )
     years, (codes, curve) = next(iter(rising.items()))
-    name = f"The curve for {in_years(years)}" if len(rising) > 1 else "The curve"
+    ends = {
+        "best": grades[codes[0]],
+        "low": curve[0],
+        "worst": grades[codes[-1]],
+        "high": curve[-1],
+    }
+    key = "spreads.one_of_market_curves" if len(rising) > 1 else "spreads.market_curve"
     notes = [
-        "The implied rating is the one whose market spread is nearest in ratio. A positive gap means "
-        f"that {model.value} rates the firm worse; {policy['gap_watch']} or more is to watch, and as "
-        "many better is noted.",
-        f"{name} runs from {grades[codes[0]]} at {curve[0]:.2%} to {grades[codes[-1]]} at "
-        f"{curve[-1]:.2%}{market.label}. Off it, the true gap may be wider. The last five columns "
-        "give each model's rating.",
+        say("spreads.on_implied", model=policy.model, limit=policy.gap_watch),
+        sentences(
+            say(key, years=in_years(years), label=market.label, **ends), say("spreads.on_ends")
+        ),
     ]
-    return Section([_finding(gaps, off_curve, policy)], {_BLOCK: Table(header, rows, notes)})
+    table = IMPLIED.table(rows, notes, spread=f"{policy.model} spread")
+    return Section([_finding(gaps, off_curve, policy)], [table])
 
 
-def _judge(gap: float, policy: Policy) -> Status:
-    if abs(gap) < policy["gap_watch"]:
+def _judge(gap: float, policy: SpreadPolicy) -> Status:
+    if abs(gap) < policy.gap_watch:
         return Status.PASS
     return Status.WATCH if gap > 0 else Status.NOTE
 
 
-def _finding(gaps: dict[Issuer, float], off_curve: int, policy: Policy) -> Finding:
+def _finding(gaps: dict[Issuer, float], off_curve: int, policy: SpreadPolicy) -> Finding:
     if not gaps:
-        return IMPLIED_RATINGS.not_tested(
-            "No priced firm has a rating that the market's curve covers."
-        )
-    limit, model = policy["gap_watch"], policy.model.value
+        return IMPLIED_RATINGS.not_tested(say("spreads.no_rating_on_curve"))
+    limit = policy.gap_watch
     worse = sorted((firm for firm in gaps if gaps[firm] >= limit), key=lambda firm: -gaps[firm])
     better = sum(gap <= -limit for gap in gaps.values())
-    notches = "1 notch" if limit == 1 else f"{limit} notches"
-    sentence = (
-        f"{model} rates {len(worse):,} of {counted(len(gaps), 'firm')} at least {notches} below "
-        f"their rating, and {better:,} as far above it."
+    counts = {"worse": len(worse), "better": better, "firms": len(gaps)}
+    sentence = sentences(
+        say("spreads.notch_gaps", model=policy.model, count=limit, **counts),
+        say("spreads.furthest_below", names=listed(firm.name for firm in worse)) if worse else "",
+        say("spreads.off_curve", spreads=off_curve) if off_curve else "",
     )
-    if worse:
-        sentence += f" Furthest below: {listed([firm.name for firm in worse])}."
-    if off_curve:
-        sentence += f" Off the ends of the market's curve: {counted(off_curve, 'spread')}."
     status = Status.WATCH if worse else Status.NOTE if better else Status.PASS
-    return IMPLIED_RATINGS.finding(
-        status, sentence, "Mean notch gap", float(np.mean(list(gaps.values())))
-    )
+    mean = float(np.mean(list(gaps.values())))
+    return IMPLIED_RATINGS.finding(status, sentence, say("spreads.measure.gap"), mean)

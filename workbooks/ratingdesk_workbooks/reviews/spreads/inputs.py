@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 
+from ratingdesk_udfs.functions.structural import firms, layouts
+from ratingdesk_udfs.functions.structural.dated_blocks import CURVE_FIELDS
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.reading.ranges import Grid
-from ratingdesk_workbooks.kit.parts import DATE, LABEL, TEXT, Input, InputColumn, Style
+from ratingdesk_workbooks.report.columns import DATE, LABEL, PLAIN, TEXT
+from ratingdesk_workbooks.report.template import Input, InputColumn
+from ratingdesk_workbooks.reviews.spreads import market
 from ratingdesk_workbooks.reviews.spreads.example import (
     TRACKED,
     example_debt,
@@ -12,7 +16,7 @@ from ratingdesk_workbooks.reviews.spreads.example import (
     example_firms,
     published_spreads,
 )
-from ratingdesk_workbooks.reviews.spreads.settings import CORRELATION, RATE
+from ratingdesk_workbooks.reviews.spreads.policy import CORRELATION, RATE
 
 _RATIO = Number(above=0, at_most=5, decimal=True)
 _POSITIVE = Number(above=0)
@@ -20,12 +24,13 @@ _POSITIVE = Number(above=0)
 
 def _number(heading: str, meaning: str, kind: Number) -> InputColumn:
     # Data of another shape gets pasted over these columns, so they impose no number format.
-    return InputColumn(heading, meaning, Style(), kind)
+    return InputColumn(heading, meaning, PLAIN, kind)
 
 
-FIRMS = Input(
+_FIRMS = Input(
     "firms",
     "Firms",
+    firms.FIELDS,
     (
         InputColumn("Firm", "The firm's name.", width=22),
         InputColumn("Rating", "Optional. Looks up the market's spread in Market.", LABEL, width=9),
@@ -44,9 +49,10 @@ FIRMS = Input(
     ),
     example_firms,
 )
-MARKET = Input(
+_MARKET = Input(
     "market",
     "Market",
+    market.FIELDS,
     (
         InputColumn("Date", "Optional. The latest up to valuation_date is used.", LABEL),
         InputColumn("Rating", "One row for each rating and date.", LABEL),
@@ -63,52 +69,35 @@ MARKET = Input(
 def _by_firm(argument: str, sheet: str, meaning: str, example: Callable[[], Grid] = list) -> Input:
     names = TRACKED if example is not list else ("First firm", "Second firm")
     layout = "Then a column for each firm, under its name. A list headed Firm, Date and a value works too."
-    firms = (InputColumn(name, meaning, Style()) for name in names)
-    return Input(argument, sheet, (InputColumn("Date", layout, DATE), *firms), example)
+    columns = InputColumn("Date", layout, DATE), *(InputColumn(n, meaning, PLAIN) for n in names)
+    return Input(argument, sheet, layouts.FIELDS, columns, example)
 
 
-def _series(argument: str, sheet: str, first: InputColumn, heading: str, meaning: str) -> Input:
-    return Input(argument, sheet, (first, InputColumn(heading, meaning, Style())), span=10)
+def _series(argument: str, sheet: str, heading: str, meaning: str) -> Input:
+    day = InputColumn("Date", "One row for each day, week or month.", DATE)
+    return Input(
+        argument, sheet, layouts.FIELDS, (day, InputColumn(heading, meaning, PLAIN)), span=10
+    )
 
 
-_DAY = InputColumn("Date", "One row for each day, week or month.", DATE)
-DATED_INPUTS = (
-    _by_firm(
-        "equity",
-        "Market caps",
-        "Optional. The market value of equity, daily or weekly.",
-        example_equity,
-    ),
-    _by_firm(
-        "prices",
-        "Prices",
-        "Optional, in place of Market caps. One firm's file from an exchange or Yahoo can be pasted as it is.",
-    ),
-    _by_firm(
-        "shares", "Shares outstanding", "The share count from each date on, to go with Prices."
-    ),
-    _by_firm(
-        "debt",
-        "Debt",
-        "Book debt on each balance-sheet date. A list may have Short-term debt and Long-term debt.",
-        example_debt,
-    ),
-    _series(
-        "rates",
-        "Rates",
-        _DAY,
-        "Rate",
-        "Optional. The riskless rate, in the unit that rate_unit names.",
-    ),
-    _series(
-        "index", "Index", _DAY, "Index", "Optional. A share index, for each firm's beta and drift."
-    ),
+# fmt: off
+INPUTS = (
+    _FIRMS,
+    _MARKET,
+    _by_firm("equity", "Market caps", "Optional. The market value of equity, daily or weekly.",
+        example_equity),
+    _by_firm("prices", "Prices", "Optional, in place of Market caps. One firm's file from an "
+        "exchange or Yahoo can be pasted as it is."),
+    _by_firm("shares", "Shares outstanding", "The share count from each date on, to go with Prices."),
+    _by_firm("debt", "Debt", "Book debt on each balance-sheet date. A list may have Short-term debt "
+        "and Long-term debt.", example_debt),
+    _series("rates", "Rates", "Rate", "Optional. The riskless rate, in the unit that rate_unit names."),
+    _series("index", "Index", "Index", "Optional. A share index, for each firm's beta and drift."),
     _by_firm("cds", "CDS", "Optional. CDS quotes, in the unit of spread_unit and at cds_maturity."),
+    Input("riskless", "Riskless curve", CURVE_FIELDS, (
+        InputColumn("Maturity", "Years, or a tenor such as 6M or 5Y.", LABEL),
+        InputColumn("Rate", "Optional. The zero rate for that maturity. The curve replaces the "
+            "setting rate.", PLAIN),
+    ), span=10),
 )
-RISKLESS = _series(
-    "riskless",
-    "Riskless curve",
-    InputColumn("Maturity", "Years, or a tenor such as 6M or 5Y.", LABEL),
-    "Rate",
-    "Optional. The zero rate for that maturity. The curve replaces the setting rate.",
-)
+# fmt: on

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+from ratingdesk_engine.messages import Message, say
 from ratingdesk_engine.structural.implied import Instrument
 from ratingdesk_engine.structural.jumps import Jump
 from ratingdesk_engine.structural.parameters import Terms
@@ -13,10 +14,10 @@ from ratingdesk_engine.structural.riskless import RisklessCurve
 from ratingdesk_engine.threads import map_in_threads
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.structural.parameters import spread_of
+from ratingdesk_udfs.plan.questions import Asked, ask
+from ratingdesk_workbooks.batch.source import Progress
 
-Progress = Callable[[str], None]
 Spread = float | CellError
-MODEL_NAMES = tuple(model.value for model in THESIS_MODELS)
 _FIRMS_PER_STEP = 50
 
 
@@ -65,8 +66,8 @@ class Issuer:
     failure: CellError | None = None
     is_outlier: bool = False
     remarks: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    """Those of the remarks that put its estimates in doubt."""
+    doubts: list[Message] = field(default_factory=list)
+    """Those of the remarks that put its estimates in doubt. Each words a question."""
 
     @property
     def market(self) -> float | None:
@@ -83,7 +84,15 @@ class Issuer:
         """The terms for its quotes. An outlier's last digits are slow, and decide nothing."""
         return replace(terms, slack=SURVEY_SLACK) if self.is_outlier else terms
 
-    def doubt(self, reasons: Sequence[str]) -> None:
+    @property
+    def questions(self) -> list[Asked]:
+        """Its doubts, asked of this firm alone. A firm that is not priced raises none."""
+        return [
+            ask(doubt).within(self.name, say("spreads.of_firm", firm=self.name, remark=doubt))
+            for doubt in ([] if self.failure else self.doubts)
+        ]
+
+    def doubt(self, reasons: Sequence[Message]) -> None:
         self.doubts += reasons
         self.remarks += reasons
 
@@ -124,19 +133,25 @@ def five_spreads(parameters: Mapping[str, float], terms: Terms) -> list[Spread]:
 def for_each(
     step: str, work: Callable[[Issuer], Any], issuers: Sequence[Issuer], progress: Progress
 ) -> list[Any]:
-    """`work` of every firm, on all cores."""
+    """`work` of every firm, on all cores. `step` ends the key of the message on its progress."""
     results = []
     for start in range(0, len(issuers), _FIRMS_PER_STEP):
-        progress(f"{step}: {start:,} of {len(issuers):,} firms")
+        progress(say(f"spreads.progress.{step}", done=start, firms=len(issuers)))
         results += map_in_threads(work, issuers[start : start + _FIRMS_PER_STEP])
     return results
 
 
 def in_bp(spread: Spread) -> str:
     if isinstance(spread, CellError):
-        return "undefined"
+        return say("spreads.undefined")
     return f"{1e4 * spread:,.{int(spread < 0.09995)}f} bp"
 
 
 def in_years(years: float) -> str:
-    return "1 year" if years == 1 else f"{years:g} years"
+    return say("spreads.years", count=years)
+
+
+def span(values: Sequence[float], form: str) -> str:
+    """The lowest and the highest value in this number format, or one of them if they look alike."""
+    low, high = format(min(values), form), format(max(values), form)
+    return low if low == high else say("spreads.span", low=low, high=high)

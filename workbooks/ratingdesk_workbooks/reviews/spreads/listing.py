@@ -4,40 +4,69 @@ from typing import Any
 
 import numpy as np
 
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.structural import study
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model
 from ratingdesk_udfs.errors import CellError
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
-from ratingdesk_workbooks.reviews.section import Section
-from ratingdesk_workbooks.reviews.spreads.checks import ALL_SPREADS, JUMPS, PRICED
+from ratingdesk_udfs.plan.questions import ask
+from ratingdesk_workbooks.batch.source import Progress
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    DECIMAL,
+    LABEL,
+    PERCENT,
+    RATE,
+    SENTENCE,
+    TWO_DECIMALS,
+    Column,
+    Figures,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.spreads.checks import ALL_SPREADS, JUMPS, OUTLIERS, PRICED
+from ratingdesk_workbooks.reviews.spreads.columns import (
+    BY_MODEL,
+    FIRM,
+    FIRM_ROWS,
+    MARKET,
+    RATING,
+)
 from ratingdesk_workbooks.reviews.spreads.issuers import (
-    MODEL_NAMES,
     Issuer,
-    Progress,
     five_spreads,
     for_each,
     in_bp,
     priced,
 )
-from ratingdesk_workbooks.reviews.spreads.policy import Policy
+from ratingdesk_workbooks.reviews.spreads.policy import SpreadPolicy
 
-_PARAMETERS = {
-    "Leverage": "leverage",
-    "Asset vol": "asset_vol",
-    "Target leverage": "target_leverage",
-    "Rate": "rate",
-    "Maturity": "maturity",
-    "Payout": "payout",
-    "Rho": "rho",
-    "Asset drift": "asset_drift",
-}
+_LONGEST_REASON = 170  # so that a finding fits a template's cell
+_STATE = Column("Status", LABEL)
+# fmt: off
+_PARAMETERS = (
+    Column("Leverage", DECIMAL), Column("Asset vol", PERCENT), Column("Target leverage", DECIMAL),
+    Column("Rate", RATE), Column("Maturity"), Column("Payout", RATE), Column("Rho", TWO_DECIMALS),
+    Column("Asset drift", RATE),
+)
+"""Their keys are the parameters' names."""
+SPREADS = Block("spreads", "", (
+    FIRM, RATING, _STATE, *BY_MODEL, MARKET, Column("Over market", TWO_DECIMALS),
+    Column("Rank"), Column("Rank by market"), Column("As CDS", RATE), Column("CDS years"),
+), FIRM_ROWS)
+PARAMETERS = Block("parameters", "", (
+    FIRM, *_PARAMETERS, Column("Source of vol", LABEL), *columns(COUNT, "Equity", "Debt"),
+    Column("Distance to default", TWO_DECIMALS),
+), FIRM_ROWS)
+REMARKS = Block("remarks", "", (FIRM, _STATE, Column("Remarks", SENTENCE)), 100)
+# fmt: on
 
 
-def price(issuers: list[Issuer], terms: Terms, policy: Policy, progress: Progress) -> list[Issuer]:
+def price(
+    issuers: list[Issuer], terms: Terms, policy: SpreadPolicy, progress: Progress
+) -> list[Issuer]:
     """Give each firm its spreads. Returns those that all five models price."""
 
     def price_one(issuer: Issuer) -> None:
@@ -46,25 +75,39 @@ def price(issuers: list[Issuer], terms: Terms, policy: Policy, progress: Progres
         issuer.failure = next((each for each in spreads if isinstance(each, CellError)), None)
         if issuer.failure is None:
             alone = {model: np.array([issuer.spread(model)]) for model in THESIS_MODELS}
-            issuer.is_outlier = bool(study.outliers(alone, policy["outlier_limit"])[0])
+            issuer.is_outlier = bool(study.outliers(alone, policy.outlier_limit)[0])
 
-    for_each("Pricing", price_one, [each for each in issuers if not each.failure], progress)
+    for_each("pricing", price_one, [each for each in issuers if not each.failure], progress)
     return [issuer for issuer in issuers if not issuer.failure]
 
 
-def listing(issuers: list[Issuer], terms: Terms, policy: Policy, progress: Progress) -> Section:
-    blocks = {
-        "spreads": _spreads(issuers, terms, policy, progress),
-        "parameters": _parameters(issuers),
-        "remarks": _remarks(issuers),
-    }
-    findings = [_all_spreads(issuers, policy.model), _coverage(issuers), *_jumps(issuers)]
-    return Section(findings, blocks)
+def listing(
+    issuers: list[Issuer], terms: Terms, policy: SpreadPolicy, progress: Progress
+) -> Section:
+    """Every firm's spreads, parameters and remarks, and the questions on its estimates."""
+    sound = [issuer for issuer in issuers if not issuer.failure]
+    findings = [_all_spreads(sound, policy.checked_model), _outliers(sound, policy.outlier_limit)]
+    findings += [_coverage(issuers, policy), *_jumps(issuers)]
+    tables = (
+        _spreads(issuers, terms, policy, progress),
+        _parameters(issuers),
+        _remarks(issuers, policy),
+    )
+    return Section(findings, tables, [asked for issuer in sound for asked in issuer.questions])
+
+
+def widespread_doubt(sound: list[Issuer], policy: SpreadPolicy) -> list[Asked]:
+    """The question that holds back every check, once over a quarter of the firms have an open one."""
+    firsts = [asked[0].message for issuer in sound if (asked := policy.open(issuer.questions))]
+    if 4 * len(firsts) <= len(sound):
+        return []
+    counts = {"doubted": len(firsts), "firms": len(sound)}
+    return [ask(say("spreads.many_firms_in_doubt", first=firsts[0], **counts))]
 
 
 def _jumps(issuers: list[Issuer]) -> list[Finding]:
-    sentences = []
-    for is_kept, lead in ((True, "Kept as real"), (False, "Taken out as a split or typo")):
+    said = []
+    for is_kept, key in ((True, "spreads.jumps_kept"), (False, "spreads.jumps_taken_out")):
         found = [
             (abs(np.log(jump.factor)), f"{issuer.name} ({jump})")
             for issuer in issuers
@@ -72,69 +115,73 @@ def _jumps(issuers: list[Issuer]) -> list[Finding]:
             if (jump.undone is None) == is_kept
         ]
         if found:
-            sentences.append(f"{lead}: {listed([text for _, text in sorted(found)[::-1]], 2)}.")
-    if not sentences:
-        return []
-    sentence = f"Check these jumps in equity. {' '.join(sentences)}"
+            said.append(say(key, jumps=listed([text for _, text in sorted(found)[::-1]], 2)))
+    sentence = sentences(say("spreads.check_jumps"), *said)
     share = sum(bool(issuer.jumps) for issuer in issuers) / len(issuers)
-    return [JUMPS.finding(Status.WATCH, sentence, "Share of firms", share)]
+    return (
+        [JUMPS.finding(Status.WATCH, sentence, say("spreads.measure.share"), share)] if said else []
+    )
 
 
-def _all_spreads(issuers: list[Issuer], model: Model) -> Finding:
-    sound = [issuer for issuer in issuers if not issuer.failure]
+def _all_spreads(sound: list[Issuer], model: Model) -> Finding:
     medians = {
         each: float(np.median([issuer.spread(each) for issuer in sound])) for each in THESIS_MODELS
     }
-    low, high = (pick(medians, key=medians.__getitem__) for pick in (min, max))
-    widest = max(sound, key=lambda issuer: issuer.spread(model))
-    sentence = (
-        f"The median spread is {in_bp(medians[model])} under {model.value}, and across the models "
-        f"runs from {in_bp(medians[low])} ({low.value}) to {in_bp(medians[high])} ({high.value})."
-    )
+    ends = (pick(medians, key=medians.__getitem__) for pick in (min, max))
+    low, high = (f"{in_bp(medians[end])} ({end.value})" for end in ends)
+    median = medians[model]
+    said = [say("spreads.median", median=in_bp(median), model=model.value, low=low, high=high)]
     if len(sound) > 1:
-        sentence += (
-            f" The widest under {model.value}: {widest.name}, {in_bp(widest.spread(model))}."
-        )
-    median = 1e4 * medians[model]
-    return ALL_SPREADS.finding(Status.NOTE, sentence, "Median in bp", median)
+        widest = max(sound, key=lambda issuer: issuer.spread(model))
+        spread = in_bp(widest.spread(model))
+        said.append(say("spreads.widest", model=model.value, firm=widest.name, spread=spread))
+    measure = say("spreads.measure.median")
+    return ALL_SPREADS.finding(Status.NOTE, sentences(*said), measure, 1e4 * median)
 
 
-def _state(issuer: Issuer) -> str:
+def _outliers(sound: list[Issuer], limit: float) -> Finding:
+    names = [issuer.name for issuer in sound if issuer.is_outlier]
+    key = "spreads.outliers" if names else "spreads.no_outlier"
+    sentence, share = say(key, percent=100 * limit, names=listed(names)), len(names) / len(sound)
+    return OUTLIERS.finding(watch_if(bool(names)), sentence, say("spreads.measure.share"), share)
+
+
+def _state(issuer: Issuer, policy: SpreadPolicy) -> str:
     if issuer.failure:
         return "Not priced"
-    return "In doubt" if issuer.doubts else "Outlier" if issuer.is_outlier else "Priced"
+    if policy.open(issuer.questions):
+        return "In doubt"
+    return "Outlier" if issuer.is_outlier else "Priced"
 
 
-def _coverage(issuers: list[Issuer]) -> Finding:
-    failed = [issuer for issuer in issuers if issuer.failure]
+def _coverage(issuers: list[Issuer], policy: SpreadPolicy) -> Finding:
+    failed = {issuer: issuer.failure.message for issuer in issuers if issuer.failure}
     share = 1 - len(failed) / len(issuers)
-    sentence = lead = (
-        f"All five models price {len(issuers) - len(failed):,} of {counted(len(issuers), 'firm')}."
-    )
+    sentence = lead = say("spreads.priced", priced=len(issuers) - len(failed), firms=len(issuers))
     if failed:
-        reason = failed[0].failure.message if len(failed) == 1 and failed[0].failure else ""
-        sentence += f" Not priced: {listed([issuer.name for issuer in failed])}. "
-        sentence += reason if 0 < len(reason) < 170 else "The sheet Remarks says why."
-    if doubted := [issuer.name for issuer in issuers if issuer.doubts and not issuer.failure]:
-        sentence = f"{sentence if len(sentence) < 170 else lead} In doubt: {listed(doubted)}."
-    status = (
-        Status.PASS if not (failed or doubted) else Status.WATCH if share >= 0.5 else Status.FAIL
-    )
-    return PRICED.finding(status, sentence, "Share of firms", share)
+        reason, *others = failed.values()
+        if others or not 0 < len(reason) < _LONGEST_REASON:
+            reason = say("spreads.see_remarks")
+        names = listed(issuer.name for issuer in failed)
+        sentence = sentences(lead, say("spreads.not_priced", names=names), reason)
+    if doubted := [issuer.name for issuer in issuers if policy.open(issuer.questions)]:
+        in_doubt = say("spreads.in_doubt", names=listed(doubted))
+        sentence = sentences(sentence if len(sentence) < _LONGEST_REASON else lead, in_doubt)
+    status = Status.FAIL if share < 0.5 else watch_if(bool(failed))
+    return PRICED.finding(status, sentence, say("spreads.measure.share"), share)
 
 
-def _spreads(issuers: list[Issuer], terms: Terms, policy: Policy, progress: Progress) -> Table:
-    model = policy.model
+def _spreads(
+    issuers: list[Issuer], terms: Terms, policy: SpreadPolicy, progress: Progress
+) -> Figures:
+    model = policy.checked_model
 
     def as_cds(issuer: Issuer) -> list[Any]:
         if issuer.failure:
             return [None, None]
         instrument, years = issuer.compared_as
-        years = (
-            years
-            if instrument == "cds"
-            else policy["cds_maturity"] or issuer.parameters["maturity"]
-        )
+        if instrument != "cds":
+            years = policy.cds_maturity or issuer.parameters["maturity"]
         return [priced(model, issuer.at(years), issuer.swap_terms(terms), "cds"), years]
 
     quoted = {each: each.market for each in issuers if each.market and not each.failure}
@@ -142,66 +189,48 @@ def _spreads(issuers: list[Issuer], terms: Terms, policy: Policy, progress: Prog
     market = np.array(list(quoted.values()))
     compared = zip(spreads / market, study.ranks(spreads), study.ranks(market), strict=True)
     against = dict(zip(quoted, compared, strict=True))
+    swaps = for_each("swaps", as_cds, issuers, progress)
     rows: list[list[Any]] = [
         [
-            *(issuer.name, issuer.rating, _state(issuer)),
-            *(issuer.spreads.get(each) for each in THESIS_MODELS),
-            issuer.market,
-            *against.get(issuer, (None, None, None)),
-            *cds,
+            *(issuer.name, issuer.rating, _state(issuer, policy)),
+            *map(issuer.spreads.get, THESIS_MODELS),
+            *(issuer.market, *against.get(issuer, (None, None, None)), *cds),
         ]
-        for issuer, cds in zip(
-            issuers, for_each("Pricing swaps", as_cds, issuers, progress), strict=True
-        )
+        for issuer, cds in zip(issuers, swaps, strict=True)
     ]
-    header = (
-        *("Firm", "Rating", "Status", *MODEL_NAMES, "Market"),
-        *(f"{model.value} over market", f"Rank by {model.value}", "Rank by market"),
-        *(f"{model.value} as CDS", "CDS years"),
-    )
-    notes = [
-        "The yield of the firm's bond less that of the same bond without default risk. Rank 1 is the "
-        "widest spread.",
-        "Merton tests for default on payment dates only. In LS (Longstaff-Schwartz) debt is fixed; "
-        "in CDG (Collin-Dufresne-Goldstein) leverage reverts to a target.",
-    ]
+    notes = [say("spreads.on_spreads"), say("spreads.on_models")]
     if any(issuer.quote and issuer.quote.tenor for issuer in quoted):
-        notes.append(
-            "Where a quote has a maturity of its own, the ratio and the ranks use the model's spread "
-            "for the same instrument and maturity."
-        )
+        notes.append(say("spreads.on_tenors"))
     if any(issuer.failure for issuer in issuers):
-        notes.append(
-            "A firm that is not priced counts in no other table. Remarks gives its reason."
-        )
-    return Table(header, rows, notes)
+        notes.append(say("spreads.on_unpriced"))
+    name = model.value
+    return SPREADS.table(
+        rows,
+        notes,
+        over_market=f"{name} over market",
+        rank=f"Rank by {name}",
+        as_cds=f"{name} as CDS",
+    )
 
 
-def _parameters(issuers: list[Issuer]) -> Table:
+def _parameters(issuers: list[Issuer]) -> Figures:
     rows = [
         [
-            issuer.name,
-            *(issuer.parameters.get(name) for name in _PARAMETERS.values()),
+            *(issuer.name, *(issuer.parameters.get(column.key) for column in _PARAMETERS)),
             *(issuer.basis, issuer.equity, issuer.debt, issuer.distance_to_default),
         ]
         for issuer in issuers
         if issuer.parameters
     ]
-    header = ("Firm", *_PARAMETERS, "Source of vol", "Equity", "Debt", "Distance to default")
-    notes = [
-        "What each firm is priced with. Unless it is given, leverage is debt over debt plus the "
-        "market value of equity. Without an asset drift, assets earn the rate.",
-        "The distance to default is for one year, where the asset volatility is estimated here.",
-    ]
-    return Table(header, rows, notes)
+    return PARAMETERS.table(rows, [say("spreads.on_parameters"), say("spreads.on_distance")])
 
 
-def _remarks(issuers: list[Issuer]) -> Table:
+def _remarks(issuers: list[Issuer], policy: SpreadPolicy) -> Figures:
     rows = [
-        [issuer.name, _state(issuer), " ".join(remarks)]
+        [issuer.name, _state(issuer, policy), remarks]
         for issuer in sorted(issuers, key=lambda each: each.failure is None)
-        if (remarks := [*([issuer.failure.message] if issuer.failure else []), *issuer.remarks])
+        if (remarks := sentences(issuer.failure.message if issuer.failure else "", *issuer.remarks))
     ]
     if not rows:
-        return unavailable("Every firm is priced, and there is nothing to remark on.")
-    return Table(("Firm", "Status", "Remarks"), rows, ["Firms that are not priced come first."])
+        return REMARKS.lacking(say("spreads.no_remarks"))
+    return REMARKS.table(rows, [say("spreads.on_remarks")])

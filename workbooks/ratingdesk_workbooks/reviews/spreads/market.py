@@ -8,8 +8,9 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import listed
+from ratingdesk_engine.messages import Message, listed, say
 from ratingdesk_engine.structural.series import PRICE_LIFE, iso_date
+from ratingdesk_udfs import remedies
 from ratingdesk_udfs.errors import NA, CellError, attempt
 from ratingdesk_udfs.functions.structural.columns import (
     as_typed,
@@ -20,18 +21,16 @@ from ratingdesk_udfs.functions.structural.columns import (
 )
 from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.functions.structural.priced import MARKET_SPREAD, MarketCurve
+from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.reading.dates import read_dates
 from ratingdesk_udfs.reading.headings.market import CURVE_DATES, CURVE_MATURITIES, CURVE_SOURCES
 from ratingdesk_udfs.reading.numbers import read_numbers
-from ratingdesk_udfs.reading.ranges import Column
+from ratingdesk_udfs.reading.ranges import Column, UnreadableCell
 from ratingdesk_udfs.reading.scales import Scale, ScaleChoice, scale_for
 from ratingdesk_udfs.reading.table import InputTable, LeftOut, NumberedColumn
 from ratingdesk_udfs.reading.units import Unit
 from ratingdesk_udfs.reading.values import as_text, is_blank, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.summary import SummaryDoubt
-from ratingdesk_workbooks.reviews.spreads.checks import IMPLIED_RATINGS, LEVELS
 from ratingdesk_workbooks.reviews.spreads.histories import Histories
 from ratingdesk_workbooks.reviews.spreads.issuers import Issuer, Quote, in_years
 from ratingdesk_workbooks.reviews.spreads.quotes import check_spread_unit, own_quotes
@@ -54,10 +53,11 @@ class Market:
     """By maturity, that of the most firms first. A table without maturities has one, under 0."""
     label: str = ""
     """The date, the maturities and the source of the curves."""
-    unused: list[str] = field(default_factory=list)
+    unused: list[tuple[str, str]] = field(default_factory=list)
+    """The table and the heading of each filled column without a role."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    doubts: list[SummaryDoubt] = field(default_factory=list)
+    questions: list[Asked] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
 
 
@@ -72,7 +72,7 @@ def read_market(
     market, policy = Market(), histories.policy
     priced = [issuer for issuer in issuers if not issuer.failure]
     if table:
-        _read_curves(market, table, priced, histories.end, policy.unit("spread_unit"))
+        _read_curves(market, table, priced, histories.end, policy.unit_of_spreads)
     _read_ratings(market, issuers, firms, policy.scale_choice)
     quotes = own_quotes(issuers, firms, histories)
     spreads = {years: curve.by_grade(market.scale) for years, curve in market.curves.items()}
@@ -83,68 +83,50 @@ def read_market(
         quote = quotes.get(issuer)
         has_stand_in = by_grade is not None and issuer.grade is not None
         if isinstance(quote, CellError) and quote.code == NA and has_stand_in:
-            issuer.remarks.append(f"{quote.message} That of its rating is used.")
+            issuer.remarks.append(say("spreads.rating_stands_in", reason=quote.message))
             quote = None
         if isinstance(quote, CellError):
-            issuer.remarks.append(f"Not compared: {quote.message}")
+            issuer.remarks.append(say("spreads.not_compared", reason=quote.message))
             unreadable += 1
         elif quote is not None:
             issuer.quote, own = quote, own + 1
         elif by_grade is None or issuer.grade is None:
             continue
         elif np.isnan(by_grade[issuer.grade]):
-            issuer.remarks.append(
-                f"Not compared: the market has no spread for {issuer.rating}. Add it, or set scale "
-                "to letters."
-            )
+            issuer.remarks.append(say("spreads.rating_unquoted", rating=issuer.rating))
             unquoted.append(str(issuer.rating))
         else:
             issuer.quote, by_rating = Quote(float(by_grade[issuer.grade])), by_rating + 1
-    others = len(priced) - own - by_rating
-    counts = {
-        f"their own for {counted(own, 'firm')}": own,
-        f"by rating for {counted(by_rating, 'firm')}{market.label}": by_rating,
-        f"none for {counted(others, 'firm')}": others,
-    }
-    if own or by_rating:
-        market.notes.append(f"Market spreads: {'; '.join(filter(counts.get, counts))}.")
+    quoted, others = own + by_rating, len(priced) - own - by_rating
+    counts = {"own": own, "by_rating": by_rating, "none": others}
+    parts = [
+        say(f"spreads.quoted.{k}", firms=n, label=market.label) for k, n in counts.items() if n
+    ]
+    if quoted:
+        market.notes.append(say("spreads.market_spreads", sources="; ".join(parts)))
     _account_for_tenors(market, priced)
     if unquoted:
-        market.warnings.append(
-            f"The comparison leaves out {counted(len(unquoted), 'firm')}, as the market has no "
-            f"spread for {listed(list(dict.fromkeys(unquoted)))}."
-        )
-    if (own or by_rating) and others > max(len(priced) / 4, len(unquoted) + unreadable):
-        market.warnings.append(
-            f"Only {own + by_rating:,} of {len(priced):,} priced firms have a market spread."
-        )
+        ratings = listed(dict.fromkeys(unquoted))
+        market.warnings.append(say("spreads.unquoted", firms=len(unquoted), ratings=ratings))
+    if quoted and others > max(len(priced) / 4, len(unquoted) + unreadable):
+        market.warnings.append(say("spreads.few_quoted", quoted=quoted, firms=len(priced)))
     if unreadable:
-        market.warnings.append(
-            f"{counted(unreadable, 'firm')} without a usable market spread: see Remarks."
-        )
+        market.warnings.append(say("spreads.unusable_quotes", firms=unreadable))
     return market
 
 
 def _account_for_tenors(market: Market, priced: list[Issuer]) -> None:
     quotes = [issuer.quote for issuer in priced if issuer.quote]
-    for is_cds, note in (
-        (True, "CDS quotes meet the models' CDS par spreads at {}."),
-        (False, "The firms' own spreads meet the models' bond spreads at {}."),
-    ):
-        if tenors := sorted(
-            {each.tenor for each in quotes if each.tenor and each.is_cds == is_cds}
-        ):
-            market.notes.append(note.format(listed(list(map(in_years, tenors)))))
+    for is_cds, key in ((True, "spreads.cds_tenors"), (False, "spreads.bond_tenors")):
+        if tenors := {each.tenor for each in quotes if each.tenor and each.is_cds == is_cds}:
+            market.notes.append(say(key, years=listed(map(in_years, sorted(tenors)))))
     if any(each.is_cds and not each.tenor for each in quotes):
-        reason = (
-            "The CDS quotes name no maturity, so they meet bond spreads. Set cds_maturity, usually "
-            "to 5, to compare them with CDS par spreads."
-        )
-        market.doubts.append(SummaryDoubt(reason, LEVELS))
+        remedy = remedies.set_to("cds_maturity", 5)
+        market.questions.append(ask(say("spreads.cds_without_maturity", remedy=remedy)))
 
 
-def _other_maturities(compared: dict[Issuer, float]) -> list[str]:
-    """`compared` holds the maturity of the spreads by rating that each firm is set against."""
+def _other_maturities(compared: dict[Issuer, float]) -> list[Message]:
+    """A doubt if firms' maturities are not those of the spreads by rating, which `compared` holds."""
     pairs = [(issuer.parameters["maturity"], years) for issuer, years in compared.items()]
     apart = [(own, years) for own, years in pairs if abs(years - own) > _CLOSE_ENOUGH * own]
     if not apart:
@@ -152,10 +134,8 @@ def _other_maturities(compared: dict[Issuer, float]) -> list[str]:
     own, quoted = (
         listed([f"{years:.3g}" for years in sorted(set(side))]) for side in zip(*apart, strict=True)
     )
-    return [
-        f"Model spreads at maturity {own} are compared with the market's at {quoted} "
-        f"({len(apart):,} of {len(pairs):,} firms): set maturity to the market's."
-    ]
+    counts = {"apart": len(apart), "firms": len(pairs)}
+    return [say("spreads.other_market_maturity", own=own, quoted=quoted, **counts)]
 
 
 def _read_curves(
@@ -163,9 +143,9 @@ def _read_curves(
 ) -> None:
     headings = table.named
     for role in [role for role in ("rating", "spread") if role not in headings]:
-        raise table.lacks(f"the {role}", role)
+        raise table.lacks(say(f"spreads.what.{role}"), role)
     market.unused = [
-        f"{heading} in {table.name}"
+        (table.name, heading)
         for heading in table.cells
         if heading not in headings.values() and table.cells.is_filled(heading)
     ]
@@ -175,38 +155,38 @@ def _read_curves(
     spreads = read_numbers(in_decimals(pointed, unit), gap_words=True)
     rated = np.array([not is_blank(cell) for cell in columns["rating"].cells])
     kept = rated & ~np.isnan(spreads)
-    reasons = {"no rating or no spread": rated ^ ~np.isnan(spreads)}
+    reasons = {say("spreads.left_out.half_filled"): rated ^ ~np.isnan(spreads)}
     labels = []
     maturities = np.zeros(len(kept))
     if "maturity" in columns:
         maturities = read_maturities(columns["maturity"])
-        reasons["no maturity"] = kept & np.isnan(maturities)
+        reasons[say("spreads.left_out.no_maturity")] = kept & np.isnan(maturities)
         kept &= ~np.isnan(maturities)
     if "date" in columns:
         dates = read_dates(columns["date"])
         day = _curve_date(table.name, dates[kept], end)
-        reasons[f"not of {iso_date(day)}"] = kept & (dates != day)
+        reasons[say("spreads.left_out.other_date", date=iso_date(day))] = kept & (dates != day)
         kept &= dates == day
-        labels.append(f"of {iso_date(day)}")
+        labels.append(say("spreads.label.date", date=iso_date(day)))
         if end is not None and end - day > PRICE_LIFE:
-            market.warnings.append(f"The spreads by rating are {end - day:,} days old.")
+            market.warnings.append(say("spreads.old_market", days=end - day))
     if not kept.any():
-        raise InputError(f"{table.name} has no rating with a spread beside it. Fill it in.")
+        raise InputError(say("spreads.empty_market", table=table.name))
     quoted = np.unique(maturities[kept]).tolist()
     compared = {issuer: nearest_maturity(issuer, quoted) for issuer in priced}
     wanted = [years for years, _ in Counter(compared.values()).most_common()]
     if "maturity" in columns:
-        reasons["of another maturity"] = kept & ~np.isin(maturities, wanted)
+        reasons[say("spreads.left_out.other_maturity")] = kept & ~np.isin(maturities, wanted)
         kept &= np.isin(maturities, wanted)
-        labels.append(f"at {listed([in_years(years) for years in sorted(wanted)])}")
+        labels.append(say("spreads.label.years", years=listed(map(in_years, sorted(wanted)))))
         market.warnings += (apart := _other_maturities(compared))
-        market.doubts += [SummaryDoubt(reason, (*LEVELS, IMPLIED_RATINGS)) for reason in apart]
+        market.questions += map(ask, apart)
     rows = np.flatnonzero(kept)
     check_spread_unit(columns["spread"].name, spreads[rows], unit)
     if (broken := MARKET_SPREAD.broken_by(spreads) & kept).any():
-        raise columns["spread"].refuse(int(broken.argmax()), "must be above 0 and at most 100%.")
+        raise columns["spread"].refuse(int(broken.argmax()), UnreadableCell("spreads.bad_spread"))
     if "source" in columns and (source := tidy(as_text(columns["source"].cells[rows[0]]))):
-        labels.append(f"from {source}")
+        labels.append(say("spreads.label.source", source=source))
     market.label = "".join(f", {label}" for label in labels)
     market.left_out += [
         LeftOut(table.name, why, table.row_numbers[gone])
@@ -222,8 +202,9 @@ def _read_curves(
 def _curve_date(name: str, dates: Floats, end: int | None) -> int:
     past = dates[dates <= (np.inf if end is None else end)]
     if not len(past):
-        when = "" if end is None else f" up to {iso_date(end)}"
-        raise InputError(f"{name} has no dated spreads{when}. Add them, or change valuation_date.")
+        if end is None:
+            raise InputError(say("spreads.undated_market", table=name))
+        raise InputError(say("spreads.later_market", table=name, date=iso_date(end)))
     return int(past.max())
 
 
@@ -244,7 +225,7 @@ def _read_ratings(
             cell = column.part(issuer.index, issuer.index + 1)
             problem = attempt(lambda: scale_for([*columns, cell], choice).codes(cell))  # noqa: B023
             if isinstance(problem, CellError):
-                issuer.remarks.append(f"Taken as unrated: {problem.message}")
+                issuer.remarks.append(say("spreads.taken_as_unrated", reason=problem.message))
                 unreadable += 1
             else:
                 rated[issuer.index] = issuer
@@ -256,7 +237,7 @@ def _read_ratings(
             issuer.rating = scale.labels[code] if code >= 0 else None
             issuer.grade = code if 0 <= code < scale.default else None
     if unreadable:
-        market.warnings.append(f"{counted(unreadable, 'rating')} could not be read: see Remarks.")
+        market.warnings.append(say("spreads.unreadable_ratings", ratings=unreadable))
 
 
 def _refuse_repeats(ratings: Column, choice: ScaleChoice) -> None:
@@ -264,6 +245,4 @@ def _refuse_repeats(ratings: Column, choice: ScaleChoice) -> None:
     codes = scale_for([ratings], choice if isinstance(choice, Scale) else None).codes(ratings)
     for index, code in enumerate(codes):
         if code in codes[:index]:
-            raise ratings.refuse(
-                index, "is listed twice. Keep one spread for each rating, date and maturity."
-            )
+            raise ratings.refuse(index, UnreadableCell("spreads.rating_twice"))

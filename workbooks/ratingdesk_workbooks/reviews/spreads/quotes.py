@@ -4,17 +4,20 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.errors import InputError, UndefinedError
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS
 from ratingdesk_engine.structural.series import PRICE_LIFE, iso_date
+from ratingdesk_udfs import remedies
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.functions.structural.columns import split_tenor
 from ratingdesk_udfs.functions.structural.firms import Firms
 from ratingdesk_udfs.functions.structural.panels import check_one_firm
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_udfs.reading.units import DECIMAL, Unit
+from ratingdesk_workbooks.batch.source import Progress
 from ratingdesk_workbooks.reviews.spreads.histories import Histories
-from ratingdesk_workbooks.reviews.spreads.issuers import Issuer, Progress, Quote, for_each, priced
+from ratingdesk_workbooks.reviews.spreads.issuers import Issuer, Quote, for_each, priced
 
 _TYPICAL_SPREADS = (0.0001, 0.2)
 Quotes = dict[Issuer, Quote | CellError]
@@ -36,7 +39,7 @@ def meet_quotes(issuers: list[Issuer], terms: Terms, progress: Progress) -> None
         for model in THESIS_MODELS:
             spread = priced(model, issuer.at(years), issuer.swap_terms(terms), instrument)
             if isinstance(spread, CellError):
-                issuer.remarks.append(f"Not compared: {spread.message}")
+                issuer.remarks.append(say("spreads.not_compared", reason=spread.message))
                 issuer.quote = None
                 return
             issuer.compared[model] = spread
@@ -44,23 +47,19 @@ def meet_quotes(issuers: list[Issuer], terms: Terms, progress: Progress) -> None
     for issuer in issuers:
         issuer.compared = {model: issuer.spread(model) for model in THESIS_MODELS}
     for_each(
-        "Pricing quotes",
-        meet,
-        [each for each in issuers if each.quote and each.quote.tenor],
-        progress,
+        "quotes", meet, [each for each in issuers if each.quote and each.quote.tenor], progress
     )
 
 
 def check_spread_unit(place: str, spreads: Floats, unit: Unit) -> None:
-    """One firm may trade at 30%; a typical one does not."""
+    """Refuse spreads that seem to be in another unit. One firm may trade at 30%, but not most."""
     known = spreads[spreads > 0]
     typical = float(np.median(known)) if len(known) else _TYPICAL_SPREADS[0]
     highest = _TYPICAL_SPREADS[1] if unit is DECIMAL else 1.0
     if not _TYPICAL_SPREADS[0] <= typical <= highest:
+        remedy = remedies.set_to_one_of("spread_unit", ["decimal", "percent", "bp"])
         raise InputError(
-            f"{place}: read as {unit.name}, the typical spread is {1e4 * typical:,.6g} bp. Say how "
-            "spreads are written in the setting spread_unit: decimal, percent or bp (on the command "
-            "line, --set spread_unit=bp)."
+            say("spreads.odd_spreads", place=place, unit=unit.name, bp=1e4 * typical, remedy=remedy)
         )
 
 
@@ -73,7 +72,7 @@ def _from_column(issuers: list[Issuer], firms: Firms, histories: Histories) -> Q
         return {}
     heading = firms.headings["market_spread"]
     is_cds, tenor = "cds" in heading.casefold(), split_tenor(heading)[1]
-    tenor = tenor or (histories.policy["cds_maturity"] if is_cds else None)
+    tenor = tenor or (histories.policy.cds_maturity if is_cds else None)
 
     def quote(row: int) -> Quote:
         return Quote(firms.number("market_spread", row, Number(above=0)), is_cds, tenor)
@@ -98,9 +97,9 @@ def _from_history(issuers: list[Issuer], histories: Histories) -> Quotes:
             for other in check_one_firm([histories.data.histories(issuer.key)[0], history]):
                 raise UndefinedError(other)
         if not (spread := history.signed.at(end, PRICE_LIFE)) > 0:
-            raise UndefinedError(f"{panel.name} has no spread for it on {iso_date(end)}.")
+            raise UndefinedError(say("spreads.no_cds_quote", table=panel.name, date=iso_date(end)))
         return Quote(
-            spread, True, history.tenor or histories.cds_tenor or histories.policy["cds_maturity"]
+            spread, True, history.tenor or histories.cds_tenor or histories.policy.cds_maturity
         )
 
     quotes: Quotes = {issuer: attempt(quote, issuer) for issuer in issuers}
@@ -111,7 +110,5 @@ def _from_history(issuers: list[Issuer], histories: Histories) -> Quotes:
 
 def _plausible(quote: Quote | CellError) -> Quote | CellError:
     if isinstance(quote, Quote) and quote.spread > 1:
-        raise InputError(
-            f"Its market spread reads as {quote.spread:,.0%}. Check the unit of that cell."
-        )
+        raise InputError(say("spreads.quote_too_high", spread=quote.spread))
     return quote

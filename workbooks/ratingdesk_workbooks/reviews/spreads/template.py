@@ -1,29 +1,27 @@
 """The spread review."""
 
-from ratingdesk_udfs.functions.structural.dated_blocks import CURVE_FIELDS
 from ratingdesk_workbooks.batch.source import BatchTemplate, Source
-from ratingdesk_workbooks.kit.results import Results
-from ratingdesk_workbooks.reviews.spreads import market
+from ratingdesk_workbooks.report.results import Results
+from ratingdesk_workbooks.reviews.spreads.analysis import analyse
+from ratingdesk_workbooks.reviews.spreads.batch_tables import find_tables, pools_folder
+from ratingdesk_workbooks.reviews.spreads.chapters import BODY, SUMMARY_CHARTS
 from ratingdesk_workbooks.reviews.spreads.checks import CHECKS
 from ratingdesk_workbooks.reviews.spreads.example import THESIS_SETTINGS
-from ratingdesk_workbooks.reviews.spreads.finding import find_tables, pools_folder
 from ratingdesk_workbooks.reviews.spreads.histories import TABLES
-from ratingdesk_workbooks.reviews.spreads.inputs import DATED_INPUTS, FIRMS, MARKET, RISKLESS
-from ratingdesk_workbooks.reviews.spreads.review import Tables, review
-from ratingdesk_workbooks.reviews.spreads.settings import SETTINGS
-from ratingdesk_workbooks.reviews.spreads.sheets import SHEETS
+from ratingdesk_workbooks.reviews.spreads.inputs import INPUTS
+from ratingdesk_workbooks.reviews.spreads.policy import SpreadPolicy
 
 
 def _analyse(source: Source) -> Results:
     firms, dated = find_tables(source)
-    curves = source.table("market", market.FIELDS), source.table("riskless", CURVE_FIELDS)
-    return review(Tables(firms, curves[0], dated, curves[1]), source.settings, source.progress)
+    curves = {name: source.table(name) for name in ("market", "riskless")}
+    return analyse({"firms": firms, **curves}, source.policy, dated, source.progress)
 
 
 TEMPLATE = BatchTemplate(
     name="spreads",
     title="Spread review",
-    version=2,
+    version=3,
     function="SPREAD_REVIEW",
     guide=(
         "Clear the sheet Firms, and paste your table with its headings into cell A1. Each firm needs "
@@ -44,9 +42,10 @@ TEMPLATE = BatchTemplate(
         "on credit risk models for corporate bonds in Korea, and the base case is inferred from its "
         "sensitivity tables. The firms named SIM- are simulated."
     ),
-    inputs=(FIRMS, MARKET, *DATED_INPUTS, RISKLESS),
-    settings=SETTINGS,
-    sheets=SHEETS,
+    inputs=INPUTS,
+    policy=SpreadPolicy,
+    body=BODY,
+    summary_charts=SUMMARY_CHARTS,
     analyse=_analyse,
     example_settings=THESIS_SETTINGS,
     batch_tables=TABLES,

@@ -1,9 +1,11 @@
-"""Finding a batch run's tables: the firms, and any histories of prices, balance sheets and rates."""
+"""A batch run's tables: the firms, and any histories of prices, balance sheets and rates."""
 
 from collections.abc import Sequence
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_udfs.functions.structural import firms, layouts
+from ratingdesk_engine.messages import say, sentences
+from ratingdesk_udfs import remedies
+from ratingdesk_udfs.functions.structural import layouts
 from ratingdesk_udfs.functions.structural.columns import split_tenor
 from ratingdesk_udfs.functions.structural.market_data import DEBT_SOURCES, EQUITY_SOURCES
 from ratingdesk_udfs.functions.structural.panels import BALANCES, SINGLE_SERIES
@@ -35,17 +37,16 @@ def find_tables(source: Source) -> tuple[InputTable | None, list[Given]]:
         # Balance sheets came with the main file, which then holds what they lack.
         name = _main_quantity(source, "shares" in places)
         places[name] = [(each, sheet) for each in source.pooled or [book]]
-        has_firms = sheet is None and _sheet_named(book, ["Firms"]) is not None
+        has_firms = sheet is None and _sheet_named(book, "firms", ["Firms"]) is not None
     elif in_main_file and has_equity:
-        has_firms = sheet is not None or _sheet_named(book, ["Firms"]) is not None
+        has_firms = sheet is not None or _sheet_named(book, "firms", ["Firms"]) is not None
     else:
         has_firms = True
     for name in {key.partition(".")[0] for key in source.options.columns} & set(TABLES):
         if name not in places and name not in source.options.columns:
-            raise InputError(
-                f"--column names a column of {name}, but the run has no such table. Add --table {name}=FILE."
-            )
-    table = source.table("firms", firms.FIELDS) if has_firms else None
+            option, remedy = remedies.option("column"), remedies.use_table(name, "FILE")
+            raise InputError(say("spreads.no_such_table", option=option, name=name, remedy=remedy))
+    table = source.table("firms") if has_firms else None
     return table, [each for name in TABLES for each in _read(source, name, places.get(name, []))]
 
 
@@ -66,7 +67,7 @@ def _places(source: Source) -> dict[str, list[Place]]:
     sheets = {name: _usual_sheet(book, name) for name in TABLES}
     # Beside assets, a sheet Equity is the book value. Beside debt alone, it is the market's.
     meaning = "book_equity" if sheets["assets"] or "assets" in named else "equity"
-    sheets[meaning] = sheets[meaning] or _sheet_named(book, ["Equity"])
+    sheets[meaning] = sheets[meaning] or _sheet_named(book, meaning, ["Equity"])
     # One column of a sheet may serve as the rate or the index, and the others as their own table.
     whole_sheets = (at for name, each in named.items() if name not in SINGLE_SERIES for at in each)
     taken = {sheet for owner, sheet in whole_sheets if owner is book} | {source.options.sheet}
@@ -76,9 +77,7 @@ def _places(source: Source) -> dict[str, list[Place]]:
     for (whole,), *others in (EQUITY_SOURCES, DEBT_SOURCES):
         parts = {name for pair in others for name in pair}
         if whole in named and (both := sorted(named.keys() & parts)):
-            raise InputError(
-                f"Give either {whole} or {both[0]}, which it stands for, but not both."
-            )
+            raise InputError(say("spreads.whole_and_part", whole=whole, part=both[0]))
         if named.keys() & parts:
             found.pop(whole, None)
         elif whole in named or (whole in found and not source.is_template):
@@ -102,22 +101,25 @@ def _given(source: Source, name: str) -> list[Place]:
 def _usual_sheet(book: Book, name: str) -> str | None:
     # A sheet Shares may as well hold prices, and one called Equity book values.
     keys = Field(name, SHEET_NAMES.get(name, ())).keys - {"shares", "equity"}
-    return _sheet_named(book, list(keys))
+    return _sheet_named(book, name, list(keys))
 
 
-def _sheet_named(book: Book, names: Sequence[str]) -> str | None:
-    """The sheet with one of these names. One that has only headings, as in a template, is none."""
+def _sheet_named(book: Book, table: str, names: Sequence[str]) -> str | None:
+    """The table's sheet, by one of these names. One with only headings, as in a template, is none."""
     keys = set(map(name_key, names))
     alike = [sheet for sheet in book.sheets if name_key(split_tenor(sheet)[0]) in keys]
-    found = (
-        []
-        if book.is_single_table
-        else [s for s in alike if book.sheets[s].filled_per_row[1:].any()]
-    )
+    found = [
+        s for s in alike if not book.is_single_table and book.sheets[s].filled_per_row[1:].any()
+    ]
     if len(found) > 1:
+        rivals = say("spreads.rival_sheets", file=book.path.name, first=found[0], second=found[1])
+        choice = (
+            remedies.use_sheet(found[0])
+            if table == "firms"
+            else remedies.use_table(table, found[0])
+        )
         raise InputError(
-            f'{book.path.name}: the sheets "{found[0]}" and "{found[1]}" could hold the same table. '
-            "Rename the one that does not, or choose with --table."
+            sentences(rivals, remedies.outside_workbook("spreads.or_choose", remedy=choice))
         )
     return found[0] if found else None
 
@@ -126,16 +128,13 @@ def _read(source: Source, name: str, places: Sequence[Place]) -> list[Given]:
     own_sheets = {each.argument: each.sheet for each in source.template.inputs}
     given = []
     for book, sheet in places:
-        source.progress(f"Reading {name}")
+        source.progress(say("batch.reading", file=name))
         if source.is_template and book is source.book and sheet and sheet == own_sheets.get(name):
-            if table := source.table(name, layouts.FIELDS):
+            if table := source.table(name):
                 given.append(Given(name, table))
             continue
         if sheet and layouts.has_dates_across(table_on(book, sheet)):
-            raise InputError(
-                f"{book.place(sheet)} has its dates along a row. A history needs its dates down a "
-                "column: copy it, and paste it transposed."
-            )
+            raise InputError(say("spreads.dates_across", place=book.place(sheet)))
         table = source.read(name, book, sheet, layouts.FIELDS)
         if len(places) > 1:
             source.use(f"{name}: {book.path.stem}", source.tables.pop(name))
