@@ -9,7 +9,7 @@ from ratingdesk_engine.structural import study
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model
 from ratingdesk_udfs.errors import CellError
-from ratingdesk_udfs.plan.questions import ask
+from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_workbooks.batch.source import Progress
 from ratingdesk_workbooks.report.chapters import Block
 from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
