@@ -15,6 +15,7 @@ from ratingdesk_workbooks.render.live.template import template_bytes
 from ratingdesk_workbooks.reviews import load_template
 from support.cells import records, value
 from support.data import real_data
+from support.messages import says
 
 EXPORTS = Path(__file__).with_name("exports")
 TEMPLATE = load_template("spreads")
@@ -32,7 +33,7 @@ def run(main, files=None, **settings):
     options = Options(
         settings=given, files={name: found(each) for name, each in (files or {}).items()}
     )
-    return analyse(TEMPLATE, found(main), options).results.blocks
+    return analyse(TEMPLATE, found(main), options).report.tables
 
 
 def frame(table):
@@ -41,15 +42,17 @@ def frame(table):
 
 @pytest.mark.parametrize("shares", ["halt_shares", "halt_shares_same"])
 def test_a_halted_firm_is_not_priced(shares):
-    with pytest.raises(InputError, match="frozen after 2024-03-13, as in a trading halt"):
+    with pytest.raises(InputError) as refused:
         run("halt_prices", {"shares": shares, "debt": "halt_debt"})
+    assert says(refused.value, "structural.share_frozen", date="2024-03-13")
 
 
 @pytest.mark.slow
 def test_split_adjusted_prices_need_restated_counts():
     files = {"shares": "adjusted_shares_as_reported", "debt": "adjusted_debt"}
-    with pytest.raises(InputError, match="adjusted for a split and the counts not"):
+    with pytest.raises(InputError) as refused:
         run("adjusted_prices", files)
+    assert says(refused.value, "structural.hidden_split")
     restated = run("adjusted_prices", files | {"shares": "adjusted_shares_restated"})
     for blocks in (restated, run("adjusted_prices", files, splits="restate")):
         assert frame(blocks["spreads"]).CDG["Splitco"] == pytest.approx(0.8e-4, abs=0.05e-4)
@@ -62,21 +65,22 @@ def test_a_row_of_units_is_converted():
 
 
 @pytest.mark.parametrize(
-    ("share", "debt", "rule"), [(1, 800, "plus long-term"), (0.5, 500, "50% of long-term")]
+    ("share", "debt", "rule"), [(1, 800, "debt_is_sum"), (0.5, 500, "debt_is_default_point")]
 )
 def test_short_and_long_term_debt_are_joined_by_a_stated_rule(share, debt, rule):
     blocks = run("kmv", long_term_share=share)
-    assert frame(blocks["parameters"]).Debt["A"] == debt and rule in " ".join(
-        blocks["summary"].notes
-    )
+    assert frame(blocks["parameters"]).Debt["A"] == debt
+    stated = {"share": share} if share < 1 else {}
+    assert says(blocks["summary"].notes, f"spread_functions.{rule}", **stated)
 
 
 @pytest.mark.parametrize(("file", "name"), [("ohlc", "ohlc"), ("yahoo_new", "ACME")])
 def test_a_file_of_prices_is_one_firm(file, name):
     found = frame(run(file, {"shares": "acme_shares", "debt": "acme_debt"})["parameters"])
     assert found.Equity.to_dict() == {name: pytest.approx(12_994)}
-    with pytest.raises(InputError, match="no share counts"):
+    with pytest.raises(InputError) as refused:
         run(file, {"debt": "acme_debt"})
+    assert says(refused.value, "spreads.run_lacks.shares")
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import pytest
 
 from ratingdesk_udfs import call
 from support.cells import records
+from support.messages import says
 
 FIRMS = [
     ["Firm", "Rating", "Leverage", "Asset vol", "Target leverage"],
@@ -21,6 +22,10 @@ PLAIN = [["Rating", "Spread"], ["A", 0.01], ["BBB", 0.02]]
 def review(name, firms=FIRMS, market=None, **settings):
     pairs = [list(pair) for pair in {"rate": 0.04, **settings}.items()]
     return call("SPREAD_REVIEW", name, firms, market, pairs)
+
+
+def notes(*tables):
+    return " ".join(line for (line,) in review("summary notes", *tables))
 
 
 def block(name, *tables, **settings):
@@ -49,28 +54,28 @@ def test_a_market_of_another_maturity_is_to_watch():
     market = [["Rating", "Maturity", "Spread"], ["A", 10, 0.01], ["BBB", 10, 0.02]]
     inputs = block("summary", FIRMS, market).loc["Inputs"]
     assert inputs.Status == "Watch"
-    assert "maturity 3 are compared with the market's at 10" in inputs.Finding
+    assert says(inputs.Finding, "spreads.other_market_maturity", own="3", quoted="10")
 
 
 def test_unused_columns_of_the_market_are_named():
     market = [["Year", "Rating", "Spread", "Sector"], [2020, "A", 0.01, "Banks"]]
-    assert "not used: Sector in Market." in str(review("summary notes", FIRMS, market))
+    assert says(notes(FIRMS, market), "spreads.unused_of_others")
+    assert says(notes(FIRMS, market), "reviews.column_in", heading="Sector", source="Market")
 
 
 def test_firms_left_out_of_the_comparison_are_to_watch():
     inputs = block("summary", FIRMS, PLAIN[:2]).loc["Inputs"]
-    assert (
-        inputs.Status == "Watch"
-        and "3 firms, as the market has no spread for BBB" in inputs.Finding
-    )
+    assert inputs.Status == "Watch"
+    assert says(inputs.Finding, "spreads.unquoted", firms=3, ratings="BBB")
     unrated = [*FIRMS[:4], *([row[0], None, *row[2:]] for row in FIRMS[4:])]
-    assert "Only 3 of 5" in block("summary", unrated, PLAIN).Finding["Inputs"]
+    sentence = block("summary", unrated, PLAIN).Finding["Inputs"]
+    assert says(sentence, "spreads.few_quoted", quoted=3, firms=5)
 
 
 def test_the_summary_and_the_spreads_agree_on_a_tied_rank():
     assert block("spreads", FIRMS, PLAIN)["Rank by market"]["F4"] == 2
     sentence = block("summary", FIRMS, PLAIN).Finding["Ranking of firms"]
-    assert "F4, which the market ranks 2 of 5 (the middle of 3 that tie)" in sentence
+    assert says(sentence, "spreads.widest_tied", firm="F4", rank=2, firms=5, tied=3)
 
 
 @pytest.mark.slow
@@ -78,15 +83,16 @@ def test_amounts_in_different_units_are_blamed_and_not_what_follows_from_them():
     rows = [["A", 500, 0.4, 400_000], ["B", 900, 0.4, 300_000], ["C", 5, 0.4, 4], ["D", 5, 0.4, 5]]
     firms = [["Firm", "Equity", "Equity vol", "Debt"], *rows]
     remark = block("remarks", firms).Remarks["A"]
-    assert "Equity of 500 and debt of 400,000" in remark and "same unit" in remark
-    assert "200 times equity for B" in block("summary", firms).Finding["Inputs"]
+    assert says(remark, "spread_functions.derived_out_of_range", equity=500, debt=400_000)
+    assert says(block("summary", firms).Finding["Inputs"], "spreads.vast_debt", names="B")
     firms[0] = ["Firm", "Equity (KRW bn)", "Equity vol", "Debt (KRW mn)"]
     assert block("parameters", firms).Leverage["A"] == pytest.approx(400 / 900)
-    assert "Debt (KRW mn) in millions" in str(review("summary notes", firms))
+    stated = {"heading": "Debt (KRW mn)", "unit": "millions"}
+    assert says(notes(firms), "spread_functions.heading_in_unit", **stated)
     firms[0] = ["Firm", "Equity (KRW m)", "Equity vol", "Debt (KRW million)"]
     assert block("spreads", firms).Status["C"] == "Priced"
 
 
 def test_one_firm_is_too_few_for_the_regression():
     sentence = block("summary", FIRMS[:2]).Finding["Drivers across firms"]
-    assert "needs at least 3 priced firms, and has 1" in sentence
+    assert says(sentence, "structural.too_few_to_regress", fewest=3, firms=1)

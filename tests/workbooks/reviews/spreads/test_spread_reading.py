@@ -39,12 +39,17 @@ def saved(path, table, title=""):
 
 def assert_in_doubt(report, other):
     assert "Pass" not in set(report.findings.Status)
-    assert f'is of "{other}"' in report.tables["Remarks"].to_csv().replace('""', '"')
+    remarks = report.tables["Remarks"].Remarks.item()
+    assert any(
+        says(remarks, "spread_functions.different_names", **{side: other})
+        for side in ("firm", "other_firm")
+    )
 
 
 def test_tables_of_different_firms_are_not_paired():
-    with pytest.raises(rd.RatingDeskError, match=r'of "ACME", but .* of "BOLT"'):
+    with pytest.raises(rd.RatingDeskError) as refused:
         review(CAPS, debt=yearly({"Ticker": "BOLT", "Debt": 3000}))
+    assert says(refused.value, "spread_functions.different_names", firm="ACME", other_firm="BOLT")
 
 
 @pytest.mark.parametrize("heading", ["BOLT", "DLTT"])
@@ -82,20 +87,23 @@ def test_another_figure_is_not_taken_as_debt(heading):
 )
 def test_the_summary_names_a_column_of_another_heading(heading, columns):
     report = review(CAPS, debt=yearly({"Ticker": "ACME", heading: 3000}), columns=columns)
-    assert f'Taken as debt: "{heading}" in debt.' in report.notes
+    assert says(report.notes, "spreads.taken_as", quantity="debt")
+    assert says(report.notes, "reviews.column_in", heading=f'"{heading}"', source="debt")
 
 
 def test_a_lone_close_is_no_market_value():
-    with pytest.raises(rd.RatingDeskError, match="no share counts"):
+    with pytest.raises(rd.RatingDeskError) as refused:
         review(daily({"Adj Close": CLOSE}))
+    assert says(refused.value, "spreads.run_lacks.shares")
 
 
 @pytest.mark.parametrize(
     "debt", [{"Debt (CNY)": 3000}, {"Debt (€)": 3000}, {"Debt": 3000, "Currency": "cny"}]
 )
 def test_different_currencies_are_refused(debt):
-    with pytest.raises(rd.RatingDeskError, match="to one currency"):
+    with pytest.raises(rd.RatingDeskError) as refused:
         review(CAPS.assign(Currency="USD"), debt=yearly(debt))
+    assert says(refused.value, "spread_functions.two_currencies.two_columns")
 
 
 def test_one_currency_may_be_written_in_two_ways():
@@ -104,8 +112,14 @@ def test_one_currency_may_be_written_in_two_ways():
 
 def test_a_table_of_firms_in_two_currencies_is_refused():
     firms = pd.DataFrame({"Equity (USD mn)": [900], "Equity vol": 0.4, "Debt (CNY mn)": 3000})
-    with pytest.raises(rd.RatingDeskError, match=r"in USD, but .* in CNY"):
+    with pytest.raises(rd.RatingDeskError) as refused:
         review(firms, debt=None)
+    assert says(
+        refused.value,
+        "spread_functions.two_currencies.two_columns",
+        currency="USD",
+        other_currency="CNY",
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +138,7 @@ def test_an_exchanges_file_gives_its_close(columns):
 
 def test_unreadable_volumes_are_left_out_and_named():
     report = review(daily({"Close": CLOSE, "Volume": "1,23,456"}), shares=SHARES)
-    assert "The volumes are not used" in report.notes[0]
+    assert says(report.notes[0], "spread_functions.unreadable_volumes")
 
 
 def test_a_unit_in_the_title_spares_what_it_excepts(tmp_path):
@@ -134,8 +148,9 @@ def test_a_unit_in_the_title_spares_what_it_excepts(tmp_path):
 
     assert titled("In millions except per share\n", 100) == LEVERAGE
     assert titled("In millions except share and per share data\n", 1e8) == LEVERAGE
-    with pytest.raises(rd.RatingDeskError, match="may not be meant for the share prices"):
+    with pytest.raises(rd.RatingDeskError) as refused:
         titled("In millions\n", 100)
+    assert says(refused.value, "spread_functions.title_unit_on_prices")
 
 
 @pytest.mark.parametrize("is_by_ticker", [False, True])
@@ -154,6 +169,8 @@ def test_a_frame_of_closes_by_ticker_keeps_its_firms_apart():
 
 def test_an_unused_part_of_the_debt_is_a_doubt():
     parts = {"Short-term debt": 1000, "Long-term debt": 2000}
-    assert "In doubt" not in review(CAPS, debt=yearly(parts)).notes[0]
+    assert review(CAPS, debt=yearly(parts)).questions.empty
     report = review(CAPS, debt=yearly(parts | {"Current portion of long-term debt": 500}))
-    assert "may be further debt" in report.notes[0]
+    assert says(
+        report.notes[0], "spreads.further_debt", heading="Current portion of long-term debt"
+    )

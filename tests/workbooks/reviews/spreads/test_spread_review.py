@@ -8,8 +8,10 @@ import pytest
 import statsmodels.api as sm
 
 from ratingdesk_udfs import CellError, call
+from ratingdesk_udfs.reading.values import suggestion
 from support.cells import column, failure, records, value
 from support.data import reference
+from support.messages import says
 
 MODELS = ["Merton", "LS original", "LS", "CDG constant rate", "CDG"]
 NOTCHES = ["AA", "AA-", "A+", "A", "A-", "BBB+", "BBB"]
@@ -96,7 +98,7 @@ def test_equity_figures_give_the_parameters_of_merton_solve():
     assert found["Asset vol"] == pytest.approx(0.2123, abs=5e-5)  # Hull's example
     assert found["Distance to default"] == pytest.approx(1.1408, abs=5e-5)
     assert [found.Leverage, found.Payout] == pytest.approx([10 / 13, 0.8 / 13])
-    assert "stands in for a missing target" in finding("Inputs", firms, None).Finding
+    assert says(finding("Inputs", firms, None).Finding, "spreads.no_target", firms=1)
 
 
 @pytest.mark.slow
@@ -111,7 +113,7 @@ def test_a_firms_own_column_goes_before_the_setting_and_a_blank_is_remarked_on()
         for rate, own in ((0.03, {"recovery": 0.2}), (0.04, {}))
     ]
     assert block("spreads", firms).CDG.tolist() == pytest.approx(expected)
-    assert "taken from the settings: rate" in block("remarks", firms).Remarks[0]
+    assert says(block("remarks", firms).Remarks[0], "spreads.from_settings", names="rate")
 
 
 @pytest.mark.parametrize(("name", "letters"), [("by notch", False), ("by rating", True)])
@@ -191,24 +193,28 @@ def test_the_status_follows_the_ratio(factor, status):
     market = block("spreads", ONE).CDG[0] / factor
     found = finding("Level: all firms", [[*ONE[0], "Market spread"], [*ONE[1], market]], None)
     assert (found.Status, found.Value) == (status, pytest.approx(factor))
-    assert f"{factor:.0%} of the market's" in found.Finding
+    assert says(found.Finding, "spreads.level", ratio=found.Value)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("row", "reason"),
+    ("row", "key", "blanks"),
     [
-        (["A", 0.5, 30, 0.5, 0, 0], '"Asset vol", row 26: 30 must be'),
-        (["A", None, 0.2, 0.5, 0, 0], "It has no leverage"),
-        (["A", "high", 0.2, 0.5, 0, 0], '"high" is not a number'),
-        (["A", 0.5, 0.2, "#DIV/0!", 0, 0], "is an error"),
-        (["A", 1.2, 0.2, 0.5, 0, 0], "already in default"),
+        (
+            ["A", 0.5, 30, 0.5, 0, 0],
+            "spread_functions.out_of_range.positive",
+            {"place": 'Firms, column "Asset vol", row 26', "cell": "30"},
+        ),
+        (["A", None, 0.2, 0.5, 0, 0], "spreads.lacks.leverage", {}),
+        (["A", "high", 0.2, 0.5, 0, 0], "reading.not_a_number", {"cell": '"high"'}),
+        (["A", 0.5, 0.2, "#DIV/0!", 0, 0], "reading.error_cell", {}),
+        (["A", 1.2, 0.2, 0.5, 0, 0], "structural.already_in_default", {"leverage": 1.2}),
     ],
 )
-def test_a_bad_firm_gets_its_reason_and_changes_nothing_else(row, reason):
+def test_a_bad_firm_gets_its_reason_and_changes_nothing_else(row, key, blanks):
     firms = [*FIRMS, ["Bad", *row]]
     assert block("spreads", firms).Status.iloc[-1] == "Not priced"
-    assert reason in block("remarks", firms).Remarks[0]
+    assert says(block("remarks", firms).Remarks[0], key, **blanks)
     assert finding("Firms priced", firms).Status == "Watch"
     for name in ("by notch", "regression", "implied ratings"):
         pd.testing.assert_frame_equal(block(name, firms), block(name))
@@ -249,8 +255,10 @@ def test_the_valuation_date_chooses_among_dated_spreads():
     firms = [[*ONE[0], "Rating"], [*ONE[1], "A"]]
     assert block("spreads", firms, market).Market[0] == 0.03
     assert block("spreads", firms, market, valuation_date="2024-06-30").Market[0] == 0.02
-    assert "182 days old" in finding("Inputs", firms, market, valuation_date="2024-06-30").Finding
-    assert "no dated spreads up to 2021" in refusal(firms, market, valuation_date=2021)
+    inputs = finding("Inputs", firms, market, valuation_date="2024-06-30")
+    assert says(inputs.Finding, "spreads.old_market", days=182)
+    refused = refusal(firms, market, valuation_date=2021)
+    assert says(refused, "spreads.later_market", date="2021-12-31")
 
 
 def test_an_own_scale_and_letter_grades_find_their_market_spread():
@@ -258,7 +266,7 @@ def test_an_own_scale_and_letter_grades_find_their_market_spread():
     firms = [[*ONE[0], "Rating"], [*ONE[1], "weak"]]
     assert block("spreads", firms, market, scale="Strong, Weak").Market[0] == 0.03
     market, firms[1][-1] = [market[0], ["A", 0.01], ["BBB", 0.03]], "Baa1"
-    assert "set scale to letters" in block("remarks", firms, market).Remarks[0]
+    assert says(block("remarks", firms, market).Remarks[0], "spreads.rating_unquoted")
     assert block("spreads", firms, market, scale="letters").Market[0] == 0.03
 
 
@@ -269,23 +277,48 @@ def test_a_curve_that_does_not_rise_stops_the_implied_ratings_alone():
 
 
 @pytest.mark.parametrize(
-    ("given", "message"),
+    ("given", "key", "blanks"),
     [
-        ({"market": [MARKET[0], ["A", 0.45], ["BBB", 0.9]]}, "spread_unit"),
-        ({"spread_unit": "bp"}, "spread_unit"),
-        ({"market": [*MARKET, ["A2", 0.02]]}, 'row 9: "A2" is listed twice'),
-        ({"market": [["Rating", "Yield"], ["A", 0.05]]}, "no column for the spread"),
-        ({"firms": [["Leverage", "Asset vol"], [0.5, 3], [0.5, 20], [0.6, 25]]}, "like percent"),
-        ({"firms": [["Firm", "Leverage"], ["A", 0.5]]}, "no column for asset_vol"),
-        ({"firms": [ONE[0], ["A", 1.5, 0.2, 0.5]]}, "No firm is priced. A: leverage is 1.5"),
-        ({"rate": None}, "There is no riskless rate"),
-        ({"rate": 4}, "Did you mean percent?"),
-        ({"firm": "F77"}, 'Did you mean "F7"?'),
-        ({"ratio_watch": 4}, "ratio_watch is above ratio_fail"),
+        ({"market": [MARKET[0], ["A", 0.45], ["BBB", 0.9]]}, "spreads.odd_spreads", {"bp": 6750}),
+        ({"spread_unit": "bp"}, "spreads.odd_spreads", {}),
+        (
+            {"market": [*MARKET, ["A2", 0.02]]},
+            "spreads.rating_twice",
+            {"place": 'Market, column "Rating", row 9', "cell": '"A2"'},
+        ),
+        ({"market": [["Rating", "Yield"], ["A", 0.05]]}, "spreads.what.spread", {}),
+        (
+            {"firms": [["Leverage", "Asset vol"], [0.5, 3], [0.5, 20], [0.6, 25]]},
+            "spread_functions.column_in_percent",
+            {},
+        ),
+        (
+            {"firms": [["Firm", "Leverage"], ["A", 0.5]]},
+            "spreads.what.figures",
+            {"names": "asset_vol"},
+        ),
+        ({"firms": [ONE[0], ["A", 1.5, 0.2, 0.5]]}, "spreads.none_priced", {"firm": "A"}),
+        (
+            {"firms": [ONE[0], ["A", 1.5, 0.2, 0.5]]},
+            "structural.already_in_default",
+            {"leverage": 1.5},
+        ),
+        ({"rate": None}, "spreads.no_rate", {}),
+        ({"rate": 4}, "cells.percent_meant", {"percent": 4}),
+        (
+            {"firm": "F77"},
+            "spreads.no_such_firm",
+            {"firm": "F77", "advice": suggestion("F77", ["F7"])},
+        ),
+        (
+            {"ratio_watch": 4},
+            "report.limits_crossed",
+            {"lower": "ratio_watch", "upper": "ratio_fail"},
+        ),
     ],
 )
-def test_input_that_would_mislead_is_refused(given, message):
-    assert message in refusal(**given)
+def test_input_that_would_mislead_is_refused(given, key, blanks):
+    assert says(refusal(**given), key, **blanks)
 
 
 @pytest.mark.slow

@@ -8,12 +8,15 @@ import pandas as pd
 import pytest
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_udfs import call
+from ratingdesk_engine.messages import say
+from ratingdesk_udfs import call, remedies
 from ratingdesk_workbooks.batch.runs import run_example, run_file, write_template
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.reviews import load_template
 from support.cells import records
 from support.data import real_data
+from support.messages import says
+from support.reports import finding
 from support.workbooks import assert_shows_the_report, stored_cells
 
 TEMPLATE = load_template("spreads")
@@ -82,10 +85,13 @@ def from_files(raw, tmp_path_factory):
 
 @pytest.mark.slow
 def test_the_demo_prints_the_base_case_and_marks_the_simulated_firms(tmp_path):
-    lines = "\n".join(run_example(load_template("spreads"), tmp_path).lines)
+    report = run_example(TEMPLATE, tmp_path).report
     base_case = "Merton 67.3 bp, LS original 159.1 bp, LS 160.7 bp, CDG constant rate 68.6 bp"
-    assert f"Thesis base case, 3 years: {base_case}, CDG 60.6 bp." in lines
-    assert "41 simulated" in lines
+    shown = {"firm": "Thesis base case", "spreads": f"{base_case}, CDG 60.6 bp"}
+    sentence = finding(report, "one_firm").sentence
+    assert says(sentence, "spreads.one_firm", **shown) and says(sentence, "spreads.years", count=3)
+    assert says(report.notes, "spreads.scope_simulated", simulated=41)
+    assert says(report.tables["by rating"].notes[0], "spreads.simulated")
 
 
 def other_firms(count):
@@ -125,12 +131,15 @@ def test_calc_and_both_batch_runs_agree_on_data_of_another_shape(calc, tmp_path)
     settings = {"rate": 0.03, "sigma_r": 0.01, "maturity": 5, "model": "LS", "firm": "삼성"}
     filled = pasted(tmp_path, {"Firms": firms, "Market": market}, **settings)
     sheets = calc.recalculate(filled)
-    summary = str(sheets["Summary"])
-    assert "69 of 70 firms" in summary and "not used: Sector" in summary
-    assert "simulated" not in summary and "Not tested" not in summary
-    assert "INCOMPLETE" not in str(sheets)
-    assert "On paper this table stops early" in str(sheets["Spreads"][0])
-    for sheet in TEMPLATE.sheets:  # a report has no such notice beside its titles
+    summary = sheets["Summary"]
+    assert says(summary, "spreads.priced", priced=69, firms=70)
+    assert says(summary, "spreads.unused_of_firms", columns="Sector")
+    assert not says(summary, "spreads.scope_simulated") and "Not tested" not in str(summary)
+    assert not any(
+        says([*sheets.values()], f"render.cut_{cut}") for cut in ("rows", "columns", "both")
+    )
+    assert says(sheets["Spreads"][0], "render.cut_on_paper")
+    for sheet in TEMPLATE.chapters:  # a report has no such notice beside its titles
         del sheets[sheet.name][0][1:]
     assert_shows_the_report(TEMPLATE, sheets, run(filled).path)
     files = saved(tmp_path, firms=firms.set_index("Company"), market=market.set_index("Rating"))
@@ -141,7 +150,9 @@ def test_calc_and_both_batch_runs_agree_on_data_of_another_shape(calc, tmp_path)
     assert_shows_the_report(TEMPLATE, sheets, report.path)
     assert "=SUM(A1)" in table(report, "Spreads").index
     left_out = table(report, "Rows left out").iloc[-1]
-    assert "F67 is not priced" in left_out.Reason and left_out.iloc[-1] == "71"
+    assert (
+        says(left_out.Reason, "spreads.left_out.unpriced", firm="F67") and left_out.iloc[-1] == "71"
+    )
 
 
 def test_calc_shows_one_firm_without_a_market_and_no_stale_row(calc, tmp_path):
@@ -158,7 +169,7 @@ def test_a_long_run_reports_its_progress(tmp_path):
     steps = []
     files = saved(tmp_path, firms=other_firms(60)[0].set_index("Company"))
     run(files["firms"], progress=steps.append, rate=0.03, model="Merton")
-    assert "Pricing: 50 of 59 firms" in steps
+    assert says(steps, "spreads.progress.pricing", done=50, firms=59)
 
 
 @pytest.mark.slow
@@ -213,8 +224,9 @@ def test_firms_join_their_histories_and_a_bad_history_fails_alone(raw, from_file
     spreads, remarks = table(report, "Spreads"), table(report, "Remarks").Remarks
     assert spreads.Market.to_dict() == {"5930": 0.01, "bp": 0.03, "Elm": "", "Alder": ""}
     assert spreads.CDG["bp"] == table(from_files, "Spreads").CDG["BP"]
-    assert 'column "Alder", row 302: "halted" is not a number' in remarks["Alder"]
-    assert "equity.csv has no such firm" in remarks["Elm"]
+    place = 'equity.csv, column "Alder", row 302'
+    assert says(remarks["Alder"], "reading.not_a_number", place=place, cell='"halted"')
+    assert says(remarks["Elm"], "spreads.not_in_history", table="equity.csv")
 
 
 @pytest.mark.slow
@@ -223,9 +235,9 @@ def test_gaps_in_the_histories_are_recorded(raw, tmp_path):
     equity.iloc[-9:-7, 0] = rates.iloc[5, 0] = np.nan
     files = saved(tmp_path, equity=equity, debt=debt.assign(Elm=1), rates=rates)
     report = run(files.pop("equity"), files)
-    assert "without an equity value: 2 days" in table(report, "Remarks").Remarks["Alder"]
+    assert says(table(report, "Remarks").Remarks["Alder"], "spreads.blank_days", days=2)
     assert table(report, "Rows left out").loc["rates.csv"].tolist() == ["no value", 1, "7"]
-    assert "Balance sheets without equity values: Elm." in report.notes
+    assert says(report.report.notes, "spreads.without_equity.debt", names="Elm")
 
 
 @pytest.mark.slow
@@ -245,32 +257,42 @@ def test_nothing_after_the_valuation_date_has_any_effect(raw, tmp_path):
         report = run(files.pop("equity"), files, valuation_date="2023-06-30")
         found.append((table(report, "Spreads"), str(stored_cells(report.path)["Rows left out"])))
     pd.testing.assert_frame_equal(found[0][0], found[1][0])
-    assert "after the valuation date" in found[0][1] and "392–521" in found[0][1]
+    assert says(found[0][1], "spreads.left_out.later") and "392–521" in found[0][1]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "key", "blanks"),
     [
-        (lambda sheets: sheets.pop("Debt"), "no debt by date"),
-        (lambda sheets: sheets.pop("Rates"), "There is no riskless rate"),
-        (lambda sheets: sheets.update(Rates=100 * sheets["Rates"]), "rate_unit=percent"),
-        (lambda sheets: sheets.update(Rates=sheets["Rates"][:100]), "no rate in the month up to"),
+        (lambda sheets: sheets.pop("Debt"), "spreads.run_lacks.debt", {}),
+        (lambda sheets: sheets.pop("Rates"), "spreads.no_rate", {}),
+        (
+            lambda sheets: sheets.update(Rates=100 * sheets["Rates"]),
+            "spreads.rates_too_high",
+            {"remedy": remedies.set_to("rate_unit", "percent")},
+        ),
+        (lambda sheets: sheets.update(Rates=sheets["Rates"][:100]), "spreads.no_recent_rate", {}),
         (
             lambda sheets: sheets.update(Rates=sheets["Rates"].assign(b=1)),
-            "which column holds the rates",
+            "spread_functions.value_column_unclear",
+            {"quantity": "rates"},
         ),
-        (lambda sheets: sheets.update(Debt=0 * sheets["Debt"]), "Debt is 0"),
-        (lambda sheets: sheets.update(CDS=0 * sheets["Market caps"] + 80), "spread_unit=bp"),
-        (lambda sheets: sheets.update(Liabilities=sheets["Debt"]), "could hold the same table"),
-        (lambda sheets: sheets.update(Debt=sheets["Debt"].T), "dates down"),
+        (lambda sheets: sheets.update(Debt=0 * sheets["Debt"]), "structural.no_debt", {}),
+        (
+            lambda sheets: sheets.update(CDS=0 * sheets["Market caps"] + 80),
+            "spreads.odd_spreads",
+            {"bp": 800_000},
+        ),
+        (lambda sheets: sheets.update(Liabilities=sheets["Debt"]), "spreads.rival_sheets", {}),
+        (lambda sheets: sheets.update(Debt=sheets["Debt"].T), "spreads.dates_across", {}),
     ],
 )
-def test_histories_that_would_mislead_are_refused(change, message, raw, tmp_path):
+def test_histories_that_would_mislead_are_refused(change, key, blanks, raw, tmp_path):
     sheets = dict(zip(("Market caps", "Debt", "Rates"), raw, strict=True))
     change(sheets)
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError) as refused:
         run(workbook(tmp_path / "raw.xlsx", sheets))
+    assert says(refused.value, key, **blanks)
 
 
 def us_financials(year, tmp_path):
@@ -298,14 +320,17 @@ def test_the_us_financials_go_through_as_they_are(tmp_path):
     assert table(report, "Parameters").Leverage.to_dict() == pytest.approx(leverage.to_dict())
     spreads, cds = table(report, "Spreads"), sheets["CDS"].loc["2007-12-31"].drop("RF")
     assert spreads.Market.to_dict() == pytest.approx((cds / 1e4).to_dict())
-    assert "Sheets that are not used: Shares, Separate" in " ".join(report.notes)
+    (unused,) = (note for note in report.report.notes if says(note, "batch.unused_sheets"))
+    assert "Shares, Separate" in unused
     assert spreads.CDG.corr(spreads.Market, method="spearman") > 0.5
 
 
 @pytest.mark.real_data
 def test_lehman_gets_its_reason_after_its_default(tmp_path):
-    lines = "\n".join(us_financials(2009, tmp_path).lines)
-    assert "19 of 20 firms. Not priced: LEH. Equity is 0 after 2008-09-15" in lines
+    sentence = finding(us_financials(2009, tmp_path), "firms_priced").sentence
+    assert says(sentence, "spreads.priced", priced=19, firms=20)
+    assert says(sentence, "spreads.not_priced", names="LEH")
+    assert says(sentence, "structural.equity_falls_to_zero", date="2008-09-15")
 
 
 @pytest.mark.slow
@@ -317,7 +342,9 @@ def test_a_jump_in_equity_is_to_watch(raw, tmp_path):
     report = run(files.pop("equity"), files, rate=0.04)
     jumps = table(report, "Summary").loc["Jumps in equity"]
     assert jumps.Status == "Watch"
-    assert "Kept as real: BP (-7" in jumps.Finding and "on 2023-06-15, undone" in jumps.Finding
+    _, kept, taken_out = finding(report, "equity_jumps").sentence.blanks["parts"]
+    assert says(kept, "spreads.jumps_kept") and "BP (-7" in kept
+    assert says(taken_out.blanks["jumps"], "structural.jump_undone", date="2023-06-15")
     assert table(report, "Parameters")["Asset vol"]["Alder"] == pytest.approx(0.15, rel=0.15)
     assert "2023-09-12" in table(report, "Remarks").Remarks["BP"]
 
@@ -326,12 +353,15 @@ def test_a_jump_in_equity_is_to_watch(raw, tmp_path):
 def test_monthly_values_are_refused_with_the_setting_that_helps(raw, tmp_path):
     files = saved(tmp_path, equity=raw[0].resample("ME").last(), debt=raw[1])
     equity = files.pop("equity")
-    with pytest.raises(InputError, match="set fit_years to"):
+    with pytest.raises(InputError) as refused:
         run(equity, files, rate=0.04)
+    assert says(refused.value, "spreads.more_fit_years")
     assert set(table(run(equity, files, rate=0.04, fit_years=2), "Spreads").Status) == {"Priced"}
 
 
 def test_unused_columns_of_a_history_are_named(raw, tmp_path):
     rates = raw[2].rename(columns={"Yield": "Rate"}).assign(Tenor=10)
     files = saved(tmp_path, equity=raw[0], debt=raw[1], rates=rates)
-    assert "not used: Tenor in rates.csv." in " ".join(run(files.pop("equity"), files).lines)
+    unused = say("reviews.column_in", heading="Tenor", source="rates.csv")
+    notes = run(files.pop("equity"), files).report.notes
+    assert says(notes, "spreads.unused_of_others", columns=unused)

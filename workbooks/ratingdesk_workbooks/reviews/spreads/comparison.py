@@ -223,7 +223,8 @@ def _ranking(group: _Group, policy: SpreadPolicy) -> Finding:
     all_five = map(group.rank_correlation, THESIS_MODELS)
     spanned = span([each for each in all_five if not isinstance(each, CellError)], ".2f")
     spreads, ranks = group.spreads(policy.checked_model), study.ranks(group.market)
-    widest, rank = group.firms[spreads.argmax()].name, ranks[spreads.argmax()]
+    first = int(spreads.argmax())
+    widest, rank = group.firms[first].name, ranks[first]
     tied, tiny = int((ranks == rank).sum()), int((spreads < _ACCURACY).sum())
     key = "spreads.widest_tied" if tied > 1 else "spreads.widest_ranked"
     sentence = sentences(
