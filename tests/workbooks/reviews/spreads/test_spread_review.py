@@ -202,7 +202,7 @@ def test_the_status_follows_the_ratio(factor, status):
     [
         (
             ["A", 0.5, 30, 0.5, 0, 0],
-            "spread_functions.out_of_range.positive",
+            "spread_functions.out_of_range.between",
             {"place": 'Firms, column "Asset vol", row 26', "cell": "30"},
         ),
         (["A", None, 0.2, 0.5, 0, 0], "spreads.lacks.leverage", {}),
