@@ -7,6 +7,7 @@ from ratingdesk_engine.development.candidates import BOOSTED, SCORECARD, Candida
 from ratingdesk_engine.grading.logit import variance_inflation
 from ratingdesk_engine.grading.models import SingleModel
 from ratingdesk_engine.grading.preparation import FEWEST_GAPS
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.binning import BinnedRatio
 from ratingdesk_engine.scoring.bins import Bins
 from ratingdesk_engine.scoring.boosting import BoostFit
@@ -14,56 +15,72 @@ from ratingdesk_engine.scoring.scorecard import evidence_terms
 from ratingdesk_udfs.functions.grading.bin_tables import EVIDENCE_COLUMNS, bin_labels, evidence_rows
 from ratingdesk_udfs.functions.grading.binned_writing import importance_rows
 from ratingdesk_udfs.reading.ranges import Grid
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.results import unavailable
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    DECIMAL,
+    PERCENT,
+    RATE,
+    TEXT,
+    Column,
+    Figures,
+    Style,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section
 from ratingdesk_workbooks.reviews.development.checks import SCORECARD_OVERLAP
 from ratingdesk_workbooks.reviews.development.fitting import Fit, notes_in, subject
-from ratingdesk_workbooks.reviews.development.policy import Policy
+from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.predictors import collinearity_finding
-from ratingdesk_workbooks.reviews.section import Section
 
-CHARTED = 90
-"""The most ratios whose bins a report draws."""
-RATE_CHARTS, NOTCH_CHARTS = "bin rates", "bin notches"
+_CHARTED = 90  # the most ratios whose bins a report draws
 _LONGEST_LABEL = 18
+_BIN = columns(TEXT, "Ratio", "Bin")
+_EVIDENCE = list(map(Column, EVIDENCE_COLUMNS, (COUNT, COUNT, PERCENT, RATE, DECIMAL, DECIMAL)))
 
 
-def chart_blocks(prefix: str) -> list[str]:
-    return [f"{prefix} {number}" for number in range(1, CHARTED + 1)]
+def _charts(prefix: str, measure: str, axis: Axis) -> list[Chart]:
+    shown = Column("Bin"), Column(measure, key="height")
+    series, across = [Series("bin", "height")], Axis("", slanted=True)
+    names = (f"{prefix} {number}" for number in range(1, _CHARTED + 1))
+    return [Chart(name, "", shown, 30, across, axis, series, "column") for name in names]
 
 
-def bins(fit: Fit, policy: Policy) -> Section:
+POINTS = Block("scorecard", "", (*_BIN, Column("Points", Style("0.0")), *_EVIDENCE), 300)
+ALL_BINS = Block("bins", "", (*_BIN, *_EVIDENCE), 0)
+BOOSTED_TERMS = Block(
+    "boosted", "", (Column("Term", TEXT), Column("Spread of its effect", DECIMAL)), 160
+)
+RATE_CHARTS = _charts("bin rates", "Default rate", Axis("", "0%", low=0))
+NOTCH_CHARTS = _charts("bin notches", "Mean notch", Axis("", "0"))
+
+
+def bins(fit: Fit, policy: DevelopmentPolicy) -> Section:
     card, boosted = (fit.builds.get(name) for name in (SCORECARD, BOOSTED))
-    blocks = {
-        name: unavailable(fit.why_no(kind))
-        for name, kind in (("scorecard", SCORECARD), ("boosted", BOOSTED))
-        if kind not in fit.builds
-    }
-    findings = []
+    blocks, findings = {SCORECARD: POINTS, BOOSTED: BOOSTED_TERMS}, []
+    tables = [block.lacking(fit.why_no(n)) for n, block in blocks.items() if n not in fit.builds]
     if isinstance(card, CandidateBuild) and card.scorecard:
-        blocks["scorecard"] = _points(fit, card)
+        tables.append(_points(fit, card))
         if fit.name == SCORECARD:
             logit = card.scorecard.logit
             terms = evidence_terms(card.scorecard.binned, logit.logit.terms, fit.training[0])
-            findings = [
-                collinearity_finding(SCORECARD_OVERLAP, logit, variance_inflation(terms), policy)
-            ]
+            inflation = variance_inflation(terms)
+            findings = [collinearity_finding(SCORECARD_OVERLAP, logit, inflation, policy)]
     drawn = [fit.binned[name] for name in fit.model.inputs]
     if isinstance(boosted, CandidateBuild) and boosted.boost:
-        blocks["boosted"] = importance(boosted.boost, "log-odds", _standing(fit, BOOSTED))
+        tables.append(importance(boosted.boost, "log_odds", _standing(fit, BOOSTED)))
         drawn = list(boosted.boost_bins) if fit.name == BOOSTED else drawn
     if fit.name != BOOSTED:
         drawn.sort(key=lambda each: -each.information.sum())
     rates = [[(row[0], row[3]) for row in evidence_rows(each)] for each in drawn]
-    blocks |= bin_charts(RATE_CHARTS, "Default rate", [each.bins for each in drawn], rates)
-    return Section(findings, blocks | {"bins": _all_bins(fit)})
+    tables += bin_charts(RATE_CHARTS, [each.bins for each in drawn], rates)
+    return Section(findings, [*tables, _all_bins(fit)])
 
 
 def _standing(fit: Fit, name: str) -> str:
-    if fit.name == name:
-        return f"The {subject(name)} is the model that is delivered. The sheet Model has all of it."
-    return f"The {subject(name)} is a candidate only. The setting method can make it the model."
+    case = "delivered" if fit.name == name else "candidate"
+    return say(f"development.bins.{case}", model=subject(name))
 
 
 def _rows(ratio: BinnedRatio, *first: Sequence[Any]) -> Grid:
@@ -72,7 +89,7 @@ def _rows(ratio: BinnedRatio, *first: Sequence[Any]) -> Grid:
     return [[ratio.bins.name, *cells, *figures] for *cells, figures in columns]
 
 
-def _points(fit: Fit, build: CandidateBuild) -> Table:
+def _points(fit: Fit, build: CandidateBuild) -> Figures:
     card, model = build.scorecard, build.model
     assert card is not None and isinstance(model, SingleModel)
     points = fit.recipe.scorecard.scaling.bin_points(card.table, model.shift)
@@ -82,42 +99,37 @@ def _points(fit: Fit, build: CandidateBuild) -> Table:
         for row in _rows(card.binned[name], own.tolist())
     ]
     on_points, _, *on_categories = notes_in(fit.table_of(SCORECARD), SCORECARD)
-    notes = [_standing(fit, SCORECARD), on_points, *on_categories]
-    return Table(("Ratio", "Bin", "Points", *EVIDENCE_COLUMNS), rows, notes)
+    return POINTS.table(rows, [_standing(fit, SCORECARD), on_points, *on_categories])
 
 
-def _all_bins(fit: Fit) -> Table:
+def _all_bins(fit: Fit) -> Figures:
     ranked = sorted(fit.binned.values(), key=lambda each: -each.information.sum())
     rows = [row for each in ranked for row in _rows(each) if row[2]]
-    note = (
-        "The optimal bins of every ratio on the training firms, the most informative ratio first. "
-        "WoE is the weight of evidence, and IV each bin's part of the information value."
-    )
-    return Table(("Ratio", "Bin", *EVIDENCE_COLUMNS), rows, [note])
+    return ALL_BINS.table(rows, [say("development.bins.all")])
 
 
-def importance(boost: BoostFit, unit: str, standing: str) -> Table:
-    header, *rows = importance_rows(boost)
-    note = (
-        f"It has {counted(len(boost.table.bins), 'ratio')} and {counted(len(boost.table.pairs), 'pair')}. "
-        f"The spread is the standard deviation of a term's effect over the training firms, in {unit}."
-    )
-    return Table(header, rows, [standing, note])
+def importance(boost: BoostFit, unit: str, standing: str) -> Figures:
+    """The terms of a boosted table, from the one whose effect varies most."""
+    size = {"ratios": len(boost.table.bins), "pairs": len(boost.table.pairs)}
+    note = say(f"development.bins.spread_in_{unit}", **size)
+    return BOOSTED_TERMS.table(importance_rows(boost)[1:], [standing, note])
 
 
 def bin_charts(
-    prefix: str, measure: str, all_bins: Sequence[Bins], values: Sequence[Sequence[Any]]
-) -> dict[str, Table]:
-    """A block for the chart of each ratio. `values` has the firms and the height of each bin.
+    charts: Sequence[Chart], all_bins: Sequence[Bins], values: Sequence[Sequence[Any]]
+) -> list[Figures]:
+    """The table of a chart for each ratio. `values` has the firms and the height of each bin.
 
     A bin of a few firms is not drawn: its column could dwarf all others by chance.
     """
-    blocks = dict.fromkeys(chart_blocks(prefix), unavailable("The model has no further ratio."))
-    for name, own, heights in zip(list(blocks), all_bins, values, strict=False):
+    tables = [
+        chart.lacking(say("development.bins.no_further")) for chart in charts[len(all_bins) :]
+    ]
+    for chart, own, heights in zip(charts, all_bins, values, strict=False):
         bars = zip(_short_labels(own), heights, strict=True)
         rows = [[label, height] for label, (firms, height) in bars if firms >= FEWEST_GAPS]
-        blocks[name] = Table(("Bin", measure), rows, [own.name])
-    return blocks
+        tables.append(chart.table(rows, [own.name]))
+    return tables
 
 
 def _short_labels(own: Bins) -> list[str]:

@@ -4,27 +4,41 @@ from typing import Any
 
 from ratingdesk_engine.development.candidates import CANDIDATES, INTEGRATED
 from ratingdesk_engine.development.comparison import FOLDS, MOST_ROWS, Candidates
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.errors import CellError, attempt
-from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import Finding, Status
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.checks import Finding, Status
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    DECIMAL,
+    LABEL,
+    P_VALUE,
+    TEXT,
+    Column,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section, lacking
+from ratingdesk_workbooks.reviews.common import p_text
 from ratingdesk_workbooks.reviews.development.checks import CHOICE
 from ratingdesk_workbooks.reviews.development.fitting import Fit, subject
-from ratingdesk_workbooks.reviews.development.policy import AUTO, METHODS, Policy
-from ratingdesk_workbooks.reviews.section import Section, lacking, p_text
+from ratingdesk_workbooks.reviews.development.policy import AUTO, METHODS, DevelopmentPolicy
 
-DELIVERED = "Delivered"
-_HEADER = (
-    *("Candidate", "Choice", "Setting", "Ratios", "Cross-validated AUROC", "Standard error"),
-    *("Below the best", "p-value", "Clearly worse", "Held-out AUROC"),
-)
+_DELIVERED = "Delivered"
+# fmt: off
+CANDIDATE_TABLE = Block("candidates", "", (
+    *columns(TEXT, "Candidate", "Choice", "Setting"), Column("Ratios", COUNT),
+    *columns(DECIMAL, "Cross-validated AUROC", "Standard error", "Below the best"),
+    Column("p-value", P_VALUE), Column("Clearly worse", LABEL), Column("Held-out AUROC", DECIMAL),
+), len(CANDIDATES), bold=_DELIVERED)
+# fmt: on
 
 
-def choice(fit: Fit, policy: Policy) -> Section:
+def choice(fit: Fit, policy: DevelopmentPolicy) -> Section:
     candidates = fit.candidates
     if candidates is None:
-        return lacking(fit.why_no(INTEGRATED), [], ["candidates"])
+        return lacking(fit.why_no(INTEGRATED), [], [CANDIDATE_TABLE])
     recommended = candidates.recommended(policy.level, policy.auroc_margin)
-    marks = {recommended: "Recommended", fit.name: DELIVERED}
+    marks = {recommended: "Recommended", fit.name: _DELIVERED}
     words = {name: word for word, name in METHODS.items()}
     rows: list[list[Any]] = []
     for name, build in candidates.builds.items():
@@ -32,24 +46,21 @@ def choice(fit: Fit, policy: Policy) -> Section:
         assert tested is not None
         row = [name, marks.get(name), words[name], len(build.model.inputs)]
         rows.append([*row, *_validation(candidates, name, policy), tested.auroc])
-    notes = [
-        f"The candidates stand from the most to the least readable. Each is fitted again on four of "
-        f"{FOLDS} folds of the training firms and judged on the fifth, in turn. The held-out firms "
-        "choose nothing.",
-        f"Clearly worse means more than {policy.auroc_margin:g} below the best, and beyond chance by "
-        f"a one-sided paired test at {policy.confidence * 100:g}% confidence. The first candidate "
-        "that is not clearly worse is recommended.",
+    margin, percent = policy.auroc_margin, 100 * policy.confidence
+    notes: list[str] = [
+        say("development.candidates.folds", folds=FOLDS),
+        say("development.candidates.clearly_worse", margin=margin, percent=percent),
     ]
     if policy.genetic and INTEGRATED in candidates.builds:
-        notes.append("Integrated is Shin & Hong's map. In the folds it has no genetic search.")
+        notes.append(say("development.candidates.map"))
     if len(fit.training[1]) > MOST_ROWS:
-        notes.append(f"The folds hold a sample of about {MOST_ROWS:,} of the training rows.")
+        notes.append(say("development.candidates.sampled", rows=MOST_ROWS))
     notes += [fit.why_no(name) for name in CANDIDATES if name not in candidates.builds]
     finding = _finding(fit.name, candidates, recommended, policy)
-    return Section([finding], {"candidates": Table(_HEADER, rows, notes)})
+    return Section([finding], [CANDIDATE_TABLE.table(rows, notes)])
 
 
-def _validation(candidates: Candidates, name: str, policy: Policy) -> list[Any]:
+def _validation(candidates: Candidates, name: str, policy: DevelopmentPolicy) -> list[Any]:
     if name not in candidates.validated:
         return [None] * 5
     estimate, (gap, p_value) = candidates.validated[name], candidates.shortfall(name)
@@ -61,25 +72,23 @@ def _validation(candidates: Candidates, name: str, policy: Policy) -> list[Any]:
     return [*row, gap, p_value, "yes" if is_worse else "no"]
 
 
-def _finding(name: str, candidates: Candidates, recommended: str, policy: Policy) -> Finding:
+def _finding(
+    name: str, candidates: Candidates, recommended: str, policy: DevelopmentPolicy
+) -> Finding:
     if name not in candidates.validated:
-        return CHOICE.not_tested(f"The {subject(name)} could not be fitted in every fold.")
-    best, area = candidates.best, candidates.validated[name].value
-    gap, p_value = candidates.shortfall(name)
-    if policy.method == AUTO:
-        opening = f"The {subject(name)} is the most readable candidate that is not clearly worse than the best."
-    else:
-        opening = f"The setting method chose the {subject(name)}."
-    standing = f"In cross-validation it is the best of {len(candidates.validated)}."
-    if name != best:
-        standing = (
-            f"In cross-validation it is {gap:.3f} below the {subject(best)} ({p_text(p_value)})."
-        )
+        return CHOICE.not_tested(say("development.choice.not_validated", model=subject(name)))
+    best, (gap, p_value) = candidates.best, candidates.shortfall(name)
+    why = "good_enough" if policy.method == AUTO else "chosen"
     if policy.method == AUTO and name == best:
-        opening = f"The {subject(name)} is delivered, and no more readable candidate matches it."
-        if name == next(iter(candidates.builds)):
-            opening = f"The {subject(name)} is delivered, as the most readable candidate."
-    advice = "" if name == recommended else f" The {subject(recommended)} is recommended."
+        why = "most_readable" if name == next(iter(candidates.builds)) else "unmatched"
+    standing = say("development.choice.best", candidates=len(candidates.validated))
+    if name != best:
+        standing = say("development.choice.below", gap=gap, best=subject(best), p=p_text(p_value))
+    sentence = sentences(
+        say(f"development.choice.{why}", model=subject(name)),
+        standing,
+        "" if name == recommended else say("development.choice.advice", model=subject(recommended)),
+    )
     is_worse = candidates.is_clearly_worse(name, policy.level, policy.auroc_margin)
-    status = Status.WATCH if is_worse else Status.NOTE
-    return CHOICE.finding(status, f"{opening} {standing}{advice}", "AUROC", area)
+    status, area = Status.WATCH if is_worse else Status.NOTE, candidates.validated[name].value
+    return CHOICE.finding(status, sentence, say("development.measure.auroc"), area)

@@ -1,6 +1,6 @@
 """The fitted models, with the firms that they learnt from and those that test them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -24,6 +24,8 @@ from ratingdesk_engine.grading.cutoffs import MAX_GRADES
 from ratingdesk_engine.grading.grade_pds import GradeCounts
 from ratingdesk_engine.grading.models import MapModel, Ratings, SingleModel
 from ratingdesk_engine.grading.sample import Ratios
+from ratingdesk_engine.grading.screening import ScreenedRatio
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.binning import BinnedRatio
 from ratingdesk_engine.scoring.scorecard import bin_ratios
 from ratingdesk_udfs.cache import cached
@@ -33,29 +35,24 @@ from ratingdesk_udfs.functions.grading.model_reading import ModelTable, read_mod
 from ratingdesk_udfs.functions.grading.model_writing import model_table
 from ratingdesk_udfs.functions.grading.recipes import recipe_from
 from ratingdesk_udfs.kinds.blocks import Settings
+from ratingdesk_udfs.plan.questions import key_part
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import Finding, Status
 from ratingdesk_workbooks.reviews.development.firms import DevelopmentFirms
-from ratingdesk_workbooks.reviews.development.policy import METHODS, Policy
+from ratingdesk_workbooks.reviews.development.policy import METHODS, DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.signs import Signs
 from ratingdesk_workbooks.reviews.development.splitting import Split
 
 Result = TypeVar("Result")
 
-TOO_FEW_TO_PASS = 10
+FEWEST_TO_PASS = 10
+_STACKED = choices.LOGIT_OPTIONS, choices.NETWORK_OPTIONS, choices.BOOST_OPTIONS
 _OFFERED = {
     SCORECARD: choices.SCORECARD_OPTIONS,
     LOGIT: choices.LOGIT_OPTIONS,
     BOOSTED: choices.BOOST_OPTIONS,
     NETWORK: choices.NETWORK_OPTIONS,
-    STACK: Settings(
-        {
-            **choices.LOGIT_OPTIONS.kinds,
-            **choices.NETWORK_OPTIONS.kinds,
-            **choices.BOOST_OPTIONS.kinds,
-        }
-    ),
+    STACK: Settings({name: kind for part in _STACKED for name, kind in part.kinds.items()}),
     INTEGRATED: choices.MAP_OPTIONS,
 }
 
@@ -114,6 +111,10 @@ class Fit(Fitted):
         return self.stored.model
 
     @property
+    def screened(self) -> Sequence[ScreenedRatio]:
+        return (self.candidates or self.build).screening
+
+    @property
     def labels(self) -> list[Label]:
         """Of the final grades."""
         return list(self.stored.labels or ())
@@ -144,33 +145,27 @@ class Fit(Fitted):
     def why_no(self, name: str) -> str:
         """Why a candidate is not among the builds."""
         if self.candidates is None:
-            return "Only the map is fitted. Give the setting method to compare all candidates."
-        return f"The {subject(name)} could not be fitted. {self.candidates.failures[name]}"
-
-    def qualified(self, finding: Finding) -> Finding:
-        """A check on the held-out firms cannot pass if they have very few of either outcome."""
-        return unless_thin(finding, self.test[1])
+            return say("development.only_the_map")
+        reason = self.candidates.failures[name]
+        return say("development.not_fitted", model=subject(name), reason=reason)
 
 
 def subject(name: str) -> str:
-    """A candidate as a sentence names it."""
-    return "integrated model" if name == INTEGRATED else name.lower()
+    """A kind of model as a sentence names it."""
+    return say(f"development.model.{key_part(name)}")
 
 
 def notes_in(table: ModelTable, section: str) -> list[str]:
     return [note for about, note in table.stored.sections["Notes"] if about == section]
 
 
-def unless_thin(finding: Finding, defaults: Floats) -> Finding:
-    is_thin = min(defaults.sum(), (1 - defaults).sum()) < TOO_FEW_TO_PASS
-    if not is_thin or finding.status is not Status.PASS:
-        return finding
-    sentence = f"{finding.sentence} The firms are too few to rely on this."
-    return replace(finding, status=Status.WATCH, sentence=sentence)
+def are_too_few(defaults: Floats) -> bool:
+    """Whether these firms have too few of either outcome for a check on them to pass."""
+    return bool(min(defaults.sum(), (1 - defaults).sum()) < FEWEST_TO_PASS)
 
 
 def recipe_of(
-    firms: DevelopmentFirms, signs: Signs, policy: Policy
+    firms: DevelopmentFirms, signs: Signs, policy: DevelopmentPolicy
 ) -> tuple[Recipe, dict[str, Any]]:
     """The recipe of the settings and signs, and the options to record in the model table."""
     options = policy.options | {choices.BY_RATIO: signs.options, "weights": firms.weight_heading}
@@ -188,7 +183,7 @@ def fit_model(
     split: Split,
     signs: Signs,
     master_scale: Bands | None,
-    policy: Policy,
+    policy: DevelopmentPolicy,
     progress: Callable[[str], None],
 ) -> Fit:
     recipe, options = recipe_of(firms, signs, policy)
@@ -200,7 +195,7 @@ def fit_model(
         )
     inputs = firms.ratios, firms.outcomes, recipe, split.held_out
     candidates, builds = None, {}
-    if policy.is_first_release:
+    if "candidates" in policy.lacks:
         name = INTEGRATED
         builds[name] = fitted_once(
             (name, inputs), lambda: build_map(*inputs[:2], recipe.plan, inputs[3])
@@ -210,14 +205,12 @@ def fit_model(
         builds = dict(candidates.builds)
         name = name or candidates.recommended(policy.level, policy.auroc_margin)
         if name not in builds:
-            raise NoSolutionError(
-                f"The {subject(name)} cannot be fitted. {candidates.failures[name]}"
-            )
+            failure = {"model": subject(name), "reason": candidates.failures[name]}
+            raise NoSolutionError(say("development.cannot_be_fitted", **failure))
         if master_scale:
             _check_master_scale(master_scale, name)
-    unflagged = sum(len(each.rows) for each in firms.left_out)
     labels = master_scale.labels if master_scale else None
-    table = _table(builds[name], recipe, options, unflagged, labels)
+    table = _table(builds[name], recipe, options, firms.lost, labels)
     return Fit(firms, split, table, recipe, name, builds, candidates)
 
 
@@ -232,11 +225,6 @@ def _table(
 
 def _check_master_scale(scale: Bands, name: str | None) -> None:
     if name == INTEGRATED:
-        raise InputError(
-            "The map makes grades of its own, so it cannot use a master scale. Clear the master "
-            "scale, or give the setting method another model."
-        )
-    if not 2 <= len(scale.labels) <= MAX_GRADES:
-        raise InputError(
-            f"The master scale has {len(scale.labels)} grades. Give 2 to {MAX_GRADES}."
-        )
+        raise InputError(say("development.master_scale.with_map"))
+    if not 2 <= (grades := len(scale.labels)) <= MAX_GRADES:
+        raise InputError(say("development.master_scale.size", grades=grades, most=MAX_GRADES))

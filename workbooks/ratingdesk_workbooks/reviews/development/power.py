@@ -1,34 +1,74 @@
 """How well the models rank the held-out firms, and how much they lose against the training firms."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, cycle
 from typing import Any
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.development.candidates import INTEGRATED, LOGIT, NETWORK
+from ratingdesk_engine.development.candidates import CANDIDATES, INTEGRATED, LOGIT, NETWORK
 from ratingdesk_engine.development.precision import Estimate, estimate_auroc
 from ratingdesk_engine.grading.models import MapModel, Ratings
 from ratingdesk_engine.grading.performance import Performance
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_engine.validation.curves import from_riskiest, thinned
 from ratingdesk_engine.validation.tally import tally_by_score
 from ratingdesk_udfs.errors import CellError, attempt, undefined
-from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.kit.results import Finding, Points, Status
-from ratingdesk_workbooks.reviews.development.checks import GAIN, OVERFITTING, POWER, POWER_OF_PART
-from ratingdesk_workbooks.reviews.development.fitting import Fit, subject
-from ratingdesk_workbooks.reviews.development.policy import Policy
-from ratingdesk_workbooks.reviews.development.splitting import HELD_OUT, TRAINING
-from ratingdesk_workbooks.reviews.section import CURVE_POINTS, Section, p_text
-
-_CURVES = 3
-_NO_BOUNDS = undefined("A model that ranks the firms perfectly, or all alike, has no bounds.")
-_NO_TEST = undefined("The two models rank the held-out firms alike, so there is nothing to test.")
-_PUBLISHED = (
-    "For scale: the ten grades of Shin & Hong's Table 9 have an AUROC of 0.926 and a K-S of 0.696, "
-    "on their own 2,000 firms, half of them failed."
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.charts import Axis, Chart, Series
+from ratingdesk_workbooks.report.checks import Finding, Status, status_below
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    DECIMAL,
+    LABEL,
+    P_VALUE,
+    PERCENT,
+    PLAIN,
+    TEXT,
+    Column,
+    Figures,
+    columns,
 )
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.common import CURVE_POINTS, p_text
+from ratingdesk_workbooks.reviews.development.checks import (
+    GAIN,
+    LOGIT_POWER,
+    MAP_POWER,
+    NETWORK_POWER,
+    OVERFITTING,
+    POWER,
+)
+from ratingdesk_workbooks.reviews.development.fitting import Fit, subject
+from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
+from ratingdesk_workbooks.reviews.development.splitting import HELD_OUT, TRAINING
+
+_CURVES = "first", "second", "third"
+_POWER_OF_PART = {LOGIT: LOGIT_POWER, NETWORK: NETWORK_POWER, INTEGRATED: MAP_POWER}
+
+# fmt: off
+PERFORMANCE = Block("performance", "", (
+    *columns(TEXT, "Model", "Sample"), *columns(COUNT, "Obligors", "Defaults"),
+    *columns(DECIMAL, "AUROC", "Lower", "Upper", "AUROC of grades"),
+    *columns(PERCENT, "K-S", "Hit rate, non-defaults", "Hit rate, defaults", "Hit rate"),
+), 2 * len(CANDIDATES), bold=HELD_OUT)
+COMPARISON = Block("comparison", "Differences on the held-out firms", (
+    *columns(TEXT, "First", "Second"),
+    *columns(DECIMAL, "First's AUROC", "Second's AUROC", "Difference", "Standard error"),
+    Column("p-value", P_VALUE), Column("Clearly better", LABEL),
+), len(CANDIDATES) - 1)
+ROC = Chart("roc", "ROC curves, held-out firms",
+    [*(each for key in _CURVES for each in (Column("Non-defaults", key=f"{key}_x"), Column(key))),
+        Column("Chance")], CURVE_POINTS + 1,
+    Axis("Non-defaults caught", "0%", 0, 1, 0.2), Axis("Defaults caught", "0%", 0, 1, 0.2),
+    [*(Series(f"{key}_x", key) for key in _CURVES), Series("first_x", "chance", "guide")],
+    optional=True)
+AUROCS = Chart("auroc", "AUROC, training and held-out firms",
+    columns(PLAIN, "Model", TRAINING, HELD_OUT), len(CANDIDATES),
+    Axis("Model"), Axis("AUROC", "0.00", 0, 1, 0.2),
+    [Series("model", "training"), Series("model", "held_out")], kind="column", optional=True)
+# fmt: on
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +91,7 @@ class _Power:
 Powers = dict[str, _Power]
 
 
-def power(fit: Fit, policy: Policy) -> Section:
+def power(fit: Fit, policy: DevelopmentPolicy) -> Section:
     """The map is shown with its own two parts, and any other model with all candidates."""
     rated = _rate_all(fit)
     training, tested = (_measure(fit, rated, held_out, policy) for held_out in (False, True))
@@ -67,13 +107,8 @@ def power(fit: Fit, policy: Policy) -> Section:
         findings.append(_gain_finding(tested, pairs, policy))
     findings.append(_overfitting_finding(judged, training, tested, policy))
     bars = [[name, training[name].auroc, tested[name].auroc] for name in tested]
-    blocks = {
-        "performance": _table(fit, training, tested, policy),
-        "comparison": _comparison(tested, pairs, policy),
-        "roc": _roc(tested),
-        "auroc": Table(("Model", TRAINING, HELD_OUT), bars),
-    }
-    return Section(list(map(fit.qualified, findings)), blocks)
+    tables = _table(fit, training, tested, policy), _comparison(tested, pairs, policy)
+    return Section(findings, [*tables, _roc(tested), AUROCS.table(bars)])
 
 
 def _rate_all(fit: Fit) -> dict[str, Ratings]:
@@ -87,7 +122,9 @@ def _rate_all(fit: Fit) -> dict[str, Ratings]:
     return {fit.name: fit.ratings} | others
 
 
-def _measure(fit: Fit, rated: dict[str, Ratings], held_out: bool, policy: Policy) -> Powers:
+def _measure(
+    fit: Fit, rated: dict[str, Ratings], held_out: bool, policy: DevelopmentPolicy
+) -> Powers:
     rows, (ratios, defaults) = fit.held_out == held_out, fit.test if held_out else fit.training
     powers = {}
     for name, ratings in rated.items():
@@ -99,7 +136,8 @@ def _measure(fit: Fit, rated: dict[str, Ratings], held_out: bool, policy: Policy
             for score in (ratings.pds, ratings.grades)
         )
         bounds = attempt(estimate.bounds, policy.confidence)
-        pair = (_NO_BOUNDS, _NO_BOUNDS) if isinstance(bounds, CellError) else bounds
+        no_bounds = [undefined(say("development.performance.no_bounds"))] * 2
+        pair = no_bounds if isinstance(bounds, CellError) else bounds
         pds = ratings.pds[rows]
         powers[name] = _Power(
             measured, pds, defaults, ratios.weights, estimate, of_grades.value, pair
@@ -111,10 +149,11 @@ def _difference(first: _Power, second: _Power) -> tuple[Any, Any]:
     """The standard error and the p-value of DeLong's paired test."""
     gap = first.estimate - second.estimate
     error = attempt(gap.standard_error)
-    return (_NO_TEST, _NO_TEST) if isinstance(error, CellError) else (error, gap.p_value())
+    no_test = undefined(say("development.performance.no_test"))
+    return (no_test, no_test) if isinstance(error, CellError) else (error, gap.p_value())
 
 
-def _table(fit: Fit, training: Powers, tested: Powers, policy: Policy) -> Table:
+def _table(fit: Fit, training: Powers, tested: Powers, policy: DevelopmentPolicy) -> Figures:
     rows = [
         [
             *(name, sample, len(each.defaults), each.defaults.sum(), each.auroc, *each.bounds),
@@ -124,112 +163,98 @@ def _table(fit: Fit, training: Powers, tested: Powers, policy: Policy) -> Table:
         for sample, powers in ((HELD_OUT, tested), (TRAINING, training))
         for name, each in powers.items()
     ]
-    header = (
-        *("Model", "Sample", "Obligors", "Defaults", "AUROC", "Lower", "Upper", "AUROC of grades"),
-        *("K-S", "Hit rate, non-defaults", "Hit rate, defaults", "Hit rate"),
-    )
+    percent, threshold = 100 * policy.confidence, fit.build.threshold
     notes = [
-        f"Lower and upper are DeLong's {policy.confidence * 100:g}% bounds of AUROC. Hit rates "
-        f"count a PD above {fit.build.threshold:.2%} as a predicted default.",
-        "The integrated model gives only grades, which rank less finely than a PD. The AUROC of "
-        "grades compares the models on equal terms.",
+        say("development.performance.bounds", percent=percent, threshold=threshold),
+        say("development.performance.grades"),
     ]
     if fit.firms.ratios.firms is not None:
-        notes.append("The bounds and tests allow for the rows of one firm being alike.")
+        notes.append(say("development.performance.clustered"))
     if fit.firms.weight_heading:
-        notes.append("Obligors and defaults count rows. All measures are weighted.")
-    return Table(header, rows, [*notes, _PUBLISHED] if fit.is_map else notes)
+        notes.append(say("development.performance.weighted"))
+    if fit.is_map:
+        notes.append(say("development.performance.published"))
+    return PERFORMANCE.table(rows, notes)
 
 
-def _comparison(tested: Powers, pairs: dict[tuple[str, str], Any], policy: Policy) -> Table:
+def _comparison(
+    tested: Powers, pairs: dict[tuple[str, str], Any], policy: DevelopmentPolicy
+) -> Figures:
     rows = []
     for (first, second), (error, p_value) in pairs.items():
         a, b = tested[first].auroc, tested[second].auroc
         is_clear = not isinstance(p_value, CellError) and p_value < policy.level
         better = (first if a > b else second) if is_clear else "Neither"
         rows.append([first, second, a, b, a - b, error, p_value, better])
-    header = ("First", "Second", "First's AUROC", "Second's AUROC", "Difference", "Standard error")
-    note = f"DeLong's paired test, two-sided, at {policy.confidence * 100:g}% confidence."
-    return Table((*header, "p-value", "Clearly better"), rows, [note])
+    note = say("development.performance.paired_test", percent=100 * policy.confidence)
+    return COMPARISON.table(rows, [note])
 
 
-def _roc(tested: Powers) -> Points:
+def _roc(tested: Powers) -> Figures:
     """The curves of the first three models. With fewer, a curve is drawn again."""
-    header, columns = [], []
-    for name, each in (list(tested.items()) * _CURVES)[:_CURVES]:
+    names, lines = dict(zip(_CURVES, cycle(tested))), []
+    for each in (tested[name] for name in names.values()):
         bads = each.defaults if each.weights is None else each.defaults * each.weights
         curve = thinned(from_riskiest(tally_by_score(each.pds, bads, each.weights)), CURVE_POINTS)
-        header += ["Non-defaults", name]
-        columns += [np.append(0.0, curve.good_shares), np.append(0.0, curve.bad_shares)]
-    length = max(map(len, columns))
-    columns = [np.pad(column, (0, length - len(column)), "edge") for column in columns]
-    return Points((*header, "Chance"), np.column_stack([*columns, columns[0]]).tolist())
+        lines += [np.append(0.0, curve.good_shares), np.append(0.0, curve.bad_shares)]
+    length = max(map(len, lines))
+    lines = [np.pad(line, (0, length - len(line)), "edge") for line in lines]
+    return ROC.table(np.column_stack([*lines, lines[0]]).tolist(), **names)
 
 
-def judge_auroc(area: float, policy: Policy) -> tuple[Status, float]:
-    """The status of an AUROC, and the limit that decides it."""
-    if area < policy.auroc_fail:
-        return Status.FAIL, policy.auroc_fail
-    return Status.WATCH if area < policy.auroc_watch else Status.PASS, policy.auroc_watch
+def judge_auroc(area: float, policy: DevelopmentPolicy) -> tuple[Status, str, float]:
+    """The status of an AUROC, the case in which a message words it, and the limit that decides."""
+    status = status_below(area, policy.auroc_watch, policy.auroc_fail)
+    limit = policy.auroc_fail if status is Status.FAIL else policy.auroc_watch
+    return status, "meets" if status is Status.PASS else "below", limit
 
 
-def _power_finding(fit: Fit, name: str, power: _Power, policy: Policy) -> Finding:
-    status, limit = judge_auroc(power.auroc, policy)
-    low, high = power.bounds
-    bounds = "" if isinstance(low, CellError) else f" (bounds {low:.3f} to {high:.3f})"
-    verdict = "meets" if status is Status.PASS else "is below"
-    # A cell rounds 56.25% up, and Python would round it down.
-    sentence = (
-        f"On the held-out firms the {subject(name)} has an AUROC of {power.auroc:.3f}{bounds}, which "
-        f"{verdict} the limit of {limit:g}. Its K-S is {power.measured.ks + 1e-12:.1%}."
-    )
-    check = POWER_OF_PART[name] if fit.is_map else POWER
-    return check.finding(status, sentence, "AUROC", power.auroc)
+def _power_finding(fit: Fit, name: str, power: _Power, policy: DevelopmentPolicy) -> Finding:
+    (status, case, limit), (low, high) = judge_auroc(power.auroc, policy), power.bounds
+    key = f"development.power.{case}{'' if isinstance(low, CellError) else '_with_bounds'}"
+    ks = power.measured.ks + 1e-12  # a cell rounds 56.25% up, and Python would round it down
+    figures = {"auroc": power.auroc, "low": low, "high": high, "limit": limit, "ks": ks}
+    check = _POWER_OF_PART[name] if fit.is_map else POWER
+    sentence = say(key, model=subject(name), **figures)
+    return check.finding(status, sentence, say("development.measure.auroc"), power.auroc)
 
 
-def _gain_finding(tested: Powers, pairs: dict[tuple[str, str], Any], policy: Policy) -> Finding:
+def _gain_finding(
+    tested: Powers, pairs: dict[tuple[str, str], Any], policy: DevelopmentPolicy
+) -> Finding:
     best = max((LOGIT, NETWORK), key=lambda name: tested[name].auroc)
     gain, p_value = tested[INTEGRATED].auroc - tested[best].auroc, pairs[INTEGRATED, best][1]
-    rival = f"the better single model, the {best.lower()}"
     if isinstance(p_value, CellError):
-        status, sentence = Status.NOTE, f"The integrated model ranks the firms as {rival}, does."
+        status, case = Status.NOTE, "alike"
     elif p_value >= policy.level:
-        status = Status.NOTE
-        sentence = (
-            f"The integrated model's AUROC is {abs(gain):.3f} {'above' if gain > 0 else 'below'} "
-            f"that of {rival}: no clear difference ({p_text(p_value)})."
-        )
+        status, case = Status.NOTE, "above" if gain > 0 else "below"
     else:
-        status = Status.PASS if gain > 0 else Status.WATCH
-        sentence = (
-            f"The integrated model {'beats' if gain > 0 else 'falls short of'} {rival}, by "
-            f"{abs(gain):.3f} of AUROC ({p_text(p_value)})."
-        )
-    sentence += f" Cut into grades, the {best.lower()} has {tested[best].auroc_of_grades:.3f}."
-    return GAIN.finding(status, sentence, "AUROC gain", gain)
+        status, case = (Status.PASS, "beats") if gain > 0 else (Status.WATCH, "falls_short")
+    p = "" if isinstance(p_value, CellError) else p_text(p_value)
+    sentence = sentences(
+        say(f"development.gain.{case}", part=subject(best), gap=abs(gain), p=p),
+        say("development.gain.in_grades", part=subject(best), auroc=tested[best].auroc_of_grades),
+    )
+    return GAIN.finding(status, sentence, say("development.measure.gain"), gain)
 
 
 def _overfitting_finding(
-    judged: list[str], training: Powers, tested: Powers, policy: Policy
+    judged: list[str], training: Powers, tested: Powers, policy: DevelopmentPolicy
 ) -> Finding:
     name = max(judged, key=lambda name: training[name].auroc - tested[name].auroc)
     before, after, upper = training[name].auroc, tested[name].auroc, tested[name].bounds[1]
-    fall = before - after
+    fall, measure = before - after, say("development.measure.fall")
     if fall <= 0:
-        sentence = "AUROC is no lower on the held-out firms than on the training firms."
-        return OVERFITTING.finding(Status.PASS, sentence, "AUROC fall", fall)
-    sentence = f"From training to held-out firms AUROC falls from {before:.3f} to {after:.3f}."
-    if len(judged) > 1:
-        sentence = (
-            f"From training to held-out firms AUROC falls most for the {name.lower()} model, from "
-            f"{before:.3f} to {after:.3f}."
-        )
+        return OVERFITTING.finding(Status.PASS, say("development.overfitting.none"), measure, fall)
     if fall <= policy.overfit_watch:
-        status, verdict = Status.PASS, f"That is within the limit of {policy.overfit_watch:g}."
+        status, case = Status.PASS, "within"
     elif not isinstance(upper, CellError) and upper >= before:
-        status = Status.WATCH
-        verdict = f"That is more than {policy.overfit_watch:g}, though chance could explain it."
+        status, case = Status.WATCH, "by_chance"
     else:
-        status = Status.FAIL if fall > policy.overfit_fail else Status.WATCH
-        verdict = "That is beyond chance: offer fewer ratios, or add firms."
-    return OVERFITTING.finding(status, f"{sentence} {verdict}", "AUROC fall", fall)
+        status, case = Status.FAIL if fall > policy.overfit_fail else Status.WATCH, "beyond_chance"
+    whose = name.lower() if len(judged) > 1 else "model"
+    sentence = sentences(
+        say(f"development.overfitting.of_{whose}", before=before, after=after),
+        say(f"development.overfitting.{case}", limit=policy.overfit_watch),
+    )
+    return OVERFITTING.finding(status, sentence, measure, fall)

@@ -9,43 +9,66 @@ from ratingdesk_engine.development.candidates import LOGIT, NETWORK
 from ratingdesk_engine.development.precision import aurocs_without_each
 from ratingdesk_engine.grading.logit import LogitFit, variance_inflation
 from ratingdesk_engine.grading.models import MapModel, Prepared, SingleModel
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.functions.grading.model_notes import quoted_names
 from ratingdesk_udfs.functions.grading.model_reading import ModelTable
-from ratingdesk_udfs.tables import Table
-from ratingdesk_udfs.wording import counted
-from ratingdesk_workbooks.kit.parts import Check
-from ratingdesk_workbooks.kit.results import Finding, Status, unavailable
+from ratingdesk_workbooks.report.chapters import Block
+from ratingdesk_workbooks.report.checks import Check, Finding, Status, watch_if
+from ratingdesk_workbooks.report.columns import (
+    DECIMAL,
+    FOUR_DECIMALS,
+    LABEL,
+    P_VALUE,
+    TEXT,
+    Column,
+    Figures,
+    Style,
+    columns,
+)
+from ratingdesk_workbooks.report.results import Section
+from ratingdesk_workbooks.reviews.common import p_text
 from ratingdesk_workbooks.reviews.development.checks import COLLINEARITY, SEPARATION, SIGNS
 from ratingdesk_workbooks.reviews.development.fitting import Fit, notes_in
-from ratingdesk_workbooks.reviews.development.policy import Policy
-from ratingdesk_workbooks.reviews.section import Section, p_text
+from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
+from ratingdesk_workbooks.reviews.development.styles import WIDE_DECIMALS
+
+_TERMS = 240
+# fmt: off
+COEFFICIENTS = Block("logit", "", (
+    Column("Term", TEXT), *columns(FOUR_DECIMALS, "Estimate", "Standard error"),
+    Column("Wald", WIDE_DECIMALS), Column("p-value", P_VALUE),
+    Column("Odds ratio", Style("[>=100000]0.0E+00;[<0.001]0.0E+00;#,##0.000")),
+    Column("VIF", WIDE_DECIMALS), Column("Remarks", TEXT),
+), _TERMS)
+NETWORK_INPUTS = Block("network", "", (
+    Column("Input", TEXT), *columns(DECIMAL, "AUROC without it", "Loss"),
+    Column("Also in the logit", LABEL),
+), _TERMS)
+# fmt: on
 
 
-def predictors(fit: Fit, policy: Policy) -> Section:
-    """They are the map's own two parts if the map is delivered, and else the two candidates."""
-    blocks, findings = {}, []
+def predictors(fit: Fit, policy: DevelopmentPolicy) -> Section:
+    """The map's own two parts if the map is delivered, and else the two candidates."""
     sources = {name: fit.name if fit.is_map else name for name in (LOGIT, NETWORK)}
-    tables = {
-        name: fit.table_of(source) for name, source in sources.items() if source in fit.builds
-    }
-    scorers = {name: _scorer(table, name) for name, table in tables.items()}
-    for name in sources.keys() - tables.keys():
-        blocks[name.lower()] = unavailable(fit.why_no(name))
-    if LOGIT in tables and (logit := fit.builds[sources[LOGIT]].logit):
+    stored = {name: fit.table_of(each) for name, each in sources.items() if each in fit.builds}
+    scorers = {name: _scorer(table, name) for name, table in stored.items()}
+    blocks, findings = {LOGIT: COEFFICIENTS, NETWORK: NETWORK_INPUTS}, []
+    tables = [block.lacking(fit.why_no(n)) for n, block in blocks.items() if n not in stored]
+    if LOGIT in stored and (logit := fit.builds[sources[LOGIT]].logit):
         terms = scorers[LOGIT].preparation.terms(fit.training[0]).named(logit.logit.terms)
         inflation, against = variance_inflation(terms), _against_their_direction(fit, logit)
-        blocks["logit"] = _coefficients(tables[LOGIT], logit, inflation, against)
+        tables.append(_coefficients(stored[LOGIT], logit, inflation, against))
         if fit.build.logit:
             findings = [
                 _separation_finding(logit),
                 collinearity_finding(COLLINEARITY, logit, inflation, policy),
                 _signs_finding(fit, logit, against),
             ]
-    if NETWORK in tables:
-        blocks["network"] = _inputs(
-            fit, sources[NETWORK], scorers, notes_in(tables[NETWORK], "Training")
+    if NETWORK in stored:
+        tables.append(
+            _inputs(fit, sources[NETWORK], scorers, notes_in(stored[NETWORK], "Training"))
         )
-    return Section(findings, blocks)
+    return Section(findings, tables)
 
 
 def _scorer(table: ModelTable, name: str) -> Prepared:
@@ -58,8 +81,8 @@ def _scorer(table: ModelTable, name: str) -> Prepared:
 
 def _against_their_direction(fit: Fit, logit: LogitFit) -> list[str]:
     """The ratios whose estimate has the other sign than expected, or than the ratio has alone."""
-    plan, screening = fit.recipe.plan, (fit.candidates or fit.build).screening
-    alone = {each.name: each.t for each in screening if each.p_value <= plan.screening}
+    plan = fit.recipe.plan
+    alone = {each.name: each.t for each in fit.screened if each.p_value <= plan.screening}
     directions = {**alone, **plan.signs}
     estimates = zip(logit.logit.terms, logit.logit.estimates[1:], strict=True)
     return [
@@ -71,75 +94,56 @@ def _against_their_direction(fit: Fit, logit: LogitFit) -> list[str]:
 
 def _coefficients(
     table: ModelTable, logit: LogitFit, inflation: Floats, against: list[str]
-) -> Table:
-    header, *stored = table.stored.sections["Coefficients"]
-    remarks = [None, *("Sign is reversed" if term in against else "" for term in logit.logit.terms)]
+) -> Figures:
+    stored, remark = table.stored.sections["Coefficients"][1:], say("development.logit.reversed")
+    remarks = [None, *(remark if term in against else "" for term in logit.logit.terms)]
     rows = [[*row, *more] for row, *more in zip(stored, [None, *inflation], remarks, strict=True)]
-    statistics = (
-        f"{counted(logit.firms, 'training firm')}. Likelihood ratio {logit.likelihood_ratio:,.1f} "
-        f"for {counted(len(inflation), 'term')} ({p_text(logit.likelihood_ratio_p_value)}), "
-        f"McFadden R² {logit.mcfadden_r2:.3f}, AIC {logit.aic:,.1f}, BIC {logit.bic:,.1f}. "
-        "VIF is the variance inflation factor."
+    statistics = say(
+        "development.logit.statistics",
+        firms=logit.firms,
+        terms=len(inflation),
+        ratio=logit.likelihood_ratio,
+        p=p_text(logit.likelihood_ratio_p_value),
+        r2=logit.mcfadden_r2,
+        aic=logit.aic,
+        bic=logit.bic,
     )
-    return Table([*header, "VIF", "Remarks"], rows, [statistics, *notes_in(table, "Coefficients")])
+    return COEFFICIENTS.table(rows, [statistics, *notes_in(table, "Coefficients")])
 
 
 def _separation_finding(logit: LogitFit) -> Finding:
-    if not logit.diverged:
-        sentence = "Maximum likelihood converged: no term separates defaults from non-defaults."
-        return SEPARATION.finding(Status.PASS, sentence)
-    cause = "Maximum likelihood did not converge."
-    if logit.separating:
-        names = quoted_names(logit.separating)
-        cause = f"Outcomes are predicted perfectly, for some firms or all, by {names}."
-    sentence = f"{cause} The fit is therefore penalised, and its tests are approximate."
-    return SEPARATION.finding(Status.WATCH, sentence)
+    case = "none" if not logit.diverged else "perfect" if logit.separating else "diverged"
+    sentence = say(f"development.separation.{case}", terms=quoted_names(logit.separating))
+    return SEPARATION.finding(watch_if(logit.diverged), sentence)
 
 
 def collinearity_finding(
-    check: Check, logit: LogitFit, inflation: Floats, policy: Policy
+    check: Check, logit: LogitFit, inflation: Floats, policy: DevelopmentPolicy
 ) -> Finding:
     if not inflation.size:
-        return check.not_tested("The logit has no terms.")
+        return check.not_tested(say("development.collinearity.no_terms"))
     terms, order = logit.logit.terms, np.argsort(-inflation.round(6), kind="stable")
-    high = [terms[at] for at in order if inflation[at] > policy.vif_watch]
-    if high:
-        sentence = (
-            f"The variance inflation factor is above {policy.vif_watch:g} for {quoted_names(high, 55)}. "
-            "Such terms overlap with others, so their estimates are unstable."
-        )
-    else:
-        sentence = (
-            f"The largest variance inflation factor is {inflation.max():.1f}, within the limit of "
-            f"{policy.vif_watch:g}."
-        )
-    if logit.collinear:
-        sentence += (
-            f" Left out as collinear or constant: {quoted_names(list(logit.collinear), 35)}."
-        )
-    status = Status.WATCH if high else Status.PASS
-    return check.finding(status, sentence, "Largest VIF", float(inflation.max()))
+    high = quoted_names([terms[at] for at in order if inflation[at] > policy.vif_watch], 55)
+    largest, dropped = float(inflation.max()), quoted_names(list(logit.collinear), 35)
+    key = f"development.collinearity.{'above' if high else 'within'}"
+    sentence = sentences(
+        say(key, terms=high, largest=largest, limit=policy.vif_watch),
+        dropped and say("development.collinearity.left_out", terms=dropped),
+    )
+    return check.finding(watch_if(bool(high)), sentence, say("development.measure.vif"), largest)
 
 
 def _signs_finding(fit: Fit, logit: LogitFit, against: list[str]) -> Finding:
     if not logit.logit.terms:
-        return SIGNS.finding(Status.WATCH, "No term entered the logit, so all get the same PD.")
-    if not against:
-        sentence = "Every ratio acts in the logit in the direction that it has alone."
-        if fit.recipe.plan.signs:
-            sentence = (
-                "Every ratio acts in the logit in the direction that it has alone, as expected."
-            )
-        return SIGNS.finding(Status.PASS, sentence)
-    remedy = "enforce its sign" if fit.candidates else "consider leave_out"
-    sentence = (
-        f"The sign of {quoted_names(against, 80)} in the logit is the reverse of what the ratio shows alone "
-        f"or is expected to. A better value then gives a higher PD: {remedy}."
-    )
-    return SIGNS.finding(Status.WATCH, sentence)
+        status, case = Status.WATCH, "no_terms"
+    elif against:
+        status, case = Status.WATCH, "enforce" if fit.candidates else "leave_out"
+    else:
+        status, case = Status.PASS, "as_expected" if fit.recipe.plan.signs else "as_alone"
+    return SIGNS.finding(status, say(f"development.signs.{case}", terms=quoted_names(against, 80)))
 
 
-def _inputs(fit: Fit, source: str, scorers: dict[str, Prepared], remarks: list[str]) -> Table:
+def _inputs(fit: Fit, source: str, scorers: dict[str, Prepared], remarks: list[str]) -> Figures:
     trained, search = fit.builds[source].network, fit.builds[source].search
     assert trained is not None
     whole, without = aurocs_without_each(scorers[NETWORK], fit.training[0], *fit.test)
@@ -148,18 +152,10 @@ def _inputs(fit: Fit, source: str, scorers: dict[str, Prepared], remarks: list[s
         [term, area, whole - area, "yes" if term in in_logit else "no"]
         for term, area in without.items()
     ]
-    picked = "Its inputs are the terms of all ratios, but for any with the wrong sign."
-    if search:
-        picked = f"A genetic search judged {search.candidates:,} sets of inputs to pick these."
-    elif fit.is_map:
-        picked = "Its inputs are all the terms that passed the screening."
-    notes = [
-        f"{counted(len(rows), 'input')} and {len(trained.network.biases)} hidden units: the mean of "
-        f"{len(trained.best_epochs)} networks, stopped after {min(trained.best_epochs)} to "
-        f"{max(trained.best_epochs)} epochs. {picked}",
-        f"The held-out AUROC is {whole:.3f}. Each row shows what is left of it when that input is "
-        "fixed at its training mean.",
-        *remarks,
-    ]
-    header = ("Input", "AUROC without it", "Loss", "Also in the logit")
-    return Table(header, sorted(rows, key=lambda row: -round(row[2], 12)), notes)
+    case = "searched" if search else "screened" if fit.is_map else "all_terms"
+    picked = say(f"development.network.{case}", sets=search.candidates if search else 0)
+    epochs, units = trained.best_epochs, len(trained.network.biases)
+    stops = {"networks": len(epochs), "earliest": min(epochs), "latest": max(epochs)}
+    size = say("development.network.size", inputs=len(rows), units=units, **stops)
+    notes = [sentences(size, picked), say("development.network.without", auroc=whole), *remarks]
+    return NETWORK_INPUTS.table(sorted(rows, key=lambda row: -round(row[2], 12)), notes)

@@ -12,7 +12,9 @@ from ratingdesk_engine.grading.cutoffs import highest_scores
 from ratingdesk_engine.grading.grade_pds import MASTER_SCALE, highest_pds
 from ratingdesk_engine.grading.logit import Logit
 from ratingdesk_engine.grading.models import Prepared, SingleModel
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.bins import BinTable
+from ratingdesk_udfs import remedies
 from ratingdesk_udfs.functions.grading.model_format import FIRST_CELL
 from ratingdesk_udfs.functions.grading.model_reading import ModelTable, read_model
 from ratingdesk_udfs.functions.grading.rating import rate_firms
@@ -21,10 +23,26 @@ from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.sheet import column_letters
 from ratingdesk_udfs.reading.values import GAP_WORDS, error_code, is_blank
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_workbooks.batch.saving import check_destination, save
+from ratingdesk_workbooks.batch.saving import check_destination, free_path, save
 from ratingdesk_workbooks.files import find_table, read_book
-from ratingdesk_workbooks.kit.canvas import HEADER, INPUT_TAB, NAVY, Canvas, Worksheet, write_cell
-from ratingdesk_workbooks.kit.parts import COUNT, LABEL, SENTENCE, TEXT, Style
+from ratingdesk_workbooks.render.xlsx.canvas import (
+    HEADER,
+    INPUT_TAB,
+    NAVY,
+    Canvas,
+    Worksheet,
+    write_cell,
+)
+from ratingdesk_workbooks.report.columns import (
+    COUNT,
+    FOUR_DECIMALS,
+    LABEL,
+    PLAIN,
+    SENTENCE,
+    TEXT,
+    TWO_DECIMALS,
+    Style,
+)
 from ratingdesk_workbooks.reviews.development.columns import IDENTIFIERS
 from ratingdesk_workbooks.reviews.development.firms import firm_labels
 from ratingdesk_workbooks.reviews.development.scoring_formulas import (
@@ -39,32 +57,26 @@ from ratingdesk_workbooks.reviews.development.scoring_formulas import (
 
 FEWEST_ROWS, MOST_FORMULAS = 100, 3_000_000
 _FIRMS = "Firms!$A:$NZ"
-_GUIDE = (
-    "Paste your firms into the sheet Firms, with their headings in row 1 and the firm's name in "
-    "column A. The other columns may stand in any order. Give each ratio in the unit in which the "
-    "model learnt it: this workbook cannot tell percent from decimals.",
-    "The sheet Ratings then rates each firm in the same row. It has formulas for {rows:,} firms: for "
-    "more, fill the last row of Ratings and of Working down.",
-    "A blank, ? or n/a is a missing value. Other text among amounts gives an error, and so does a "
-    "ratio whose heading is not in row 1. A category that the model did not learn counts as average.",
-    "The sheet Working shows each ratio's value, its row in the ratio's table on the sheet Model, and "
-    "its effect. The effects and the intercept add up to the {score}.",
-    "No formula needs the ratingdesk add-in. The figures come from the model table with the check "
-    "{check}. Unlike that table, this workbook does not notice a changed figure.",
-)
+_FIRM_COLUMN = "Firm", TEXT, f'INDEX({_FIRMS},ROW(),1)&""'
 
 
 def write_scoring_workbook(
-    model_file: Path, output: Path, *, firms: Path | None = None, overwrite: bool = False
+    model_file: Path,
+    output: Path,
+    *,
+    firms: Path | None = None,
+    overwrite: bool = False,
+    renumber: bool = False,
 ) -> Path:
-    """Write the model in a report, or in any file with a model table, with these firms in it."""
-    check_destination(output, overwrite)
+    """Write the model in a report, or in any file with a model table, with these firms in it.
+
+    With `renumber`, an `output` that is taken gets the next free number.
+    """
+    inputs = [model_file, firms] if firms else [model_file]
+    check_destination(free_path(output) if renumber else output, overwrite, inputs)
     stored = _model_in(model_file)
-    return save(
-        scoring_bytes(stored, _firms_in(firms, stored) if firms else []),
-        output,
-        overwrite=overwrite,
-    )
+    data = scoring_bytes(stored, _firms_in(firms, stored) if firms else [])
+    return save(data, output, overwrite=overwrite, renumber=renumber)
 
 
 def _model_in(path: Path) -> ModelTable:
@@ -72,10 +84,7 @@ def _model_in(path: Path) -> ModelTable:
     for name in sorted(book.sheets, key=lambda name: name != MODEL_SHEET):
         if any(FIRST_CELL in row for row in book.sheets[name].rows(slice(0, 20))):
             return read_model(book.place(name), book.sheet(name).grid())
-    raise InputError(
-        f"{path.name} holds no model table. Give a report of build-model, or a workbook with the "
-        "result of a _FIT function at the top of a sheet."
-    )
+    raise InputError(say("development.scoring.no_model", file=path.name))
 
 
 def _firms_in(path: Path, stored: ModelTable) -> Grid:
@@ -107,28 +116,27 @@ def _scorer(stored: ModelTable) -> BinTable | Prepared:
         isinstance(scorer, Prepared) and isinstance(scorer.predictor, Logit)
     ):
         if not scorer.inputs:
-            raise InputError("The model has no ratio, so there is nothing to calculate.")
+            raise InputError(say("development.scoring.no_ratio"))
         return scorer
-    raise InputError(
-        f'The model is of the kind "{stored.stored.kind}", which cannot be written as look-up '
-        "tables. Build it with the setting method at scorecard, logit or boosted."
-    )
+    raise InputError(say("development.scoring.other_kind", kind=stored.stored.kind))
 
 
 def scoring_bytes(stored: ModelTable, firms: Grid) -> bytes:
     """The workbook of a model. Each row of `firms` is a name and then the model's ratios in order."""
     scorer, rows = _scorer(stored), max(len(firms), FEWEST_ROWS)
     if rows * 3 * len(scorer.inputs) > MOST_FORMULAS:
-        raise InputError(
-            f"{len(firms):,} firms would need over {MOST_FORMULAS:,} formulas. Give fewer, or rate "
-            "them with build-model --table new_firms=FILE."
+        sizes, remedy = (
+            {"firms": rows, "most": MOST_FORMULAS},
+            remedies.use_table("new_firms", "FILE"),
         )
+        raise InputError(say("development.scoring.too_many", remedy=remedy, **sizes))
     lookups = Lookups()
     ratings, working = _formulas(stored, scorer, lookups)
-    canvas = Canvas(f"{stored.stored.kind} in plain formulas")
-    score = "estimated notch" if isinstance(stored.model, ShadowModel) else "log-odds of default"
-    guide = [line.format(rows=rows, score=score, check=stored.stored.check) for line in _GUIDE]
-    _write_guide(canvas, guide)
+    canvas = Canvas(say("development.scoring.title", kind=stored.stored.kind))
+    score = "notch" if isinstance(stored.model, ShadowModel) else "log_odds"
+    topics = "paste", "rows", "gaps", f"sum_is_{score}", "no_add_in"
+    blanks = {"rows": rows, "check": stored.stored.check}
+    _write_guide(canvas, [say(f"development.scoring.guide.{each}", **blanks) for each in topics])
     sheet = _table_sheet(canvas, "Firms", ["Firm", *scorer.inputs])
     sheet.set_tab_color(INPUT_TAB)
     for row, cells in enumerate(firms, start=1):
@@ -184,23 +192,14 @@ def _formulas(
     total = f"SUM({constants(1)})+SUMPRODUCT({effects[0]}:{effects[-1].partition('!')[2]}*1)"
     missing = f'SUMPRODUCT(--({values[0]}:{values[-1].partition("!")[2]}=""))'
     total = f"IF({missing}={len(terms)},NA(),{total})" if len(terms) > 1 else total
-    ratings: Columns = [("Firm", TEXT, f'INDEX({_FIRMS},ROW(),1)&""')]
-    if isinstance(model, ShadowModel):
-        uppers = np.arange(1, model.notches) + 0.5
-        ratings += [
-            ("Grade", LABEL, _grade(stored, uppers, lookups)),
-            ("Notch", Style("0.00"), total),
-        ]
+    if isinstance(model, SingleModel):
+        cutoffs = model.cutoffs
+        uppers = highest_pds(MASTER_SCALE) if cutoffs is None else highest_scores(cutoffs)
+        scores = [("PD", Style("0.000%"), "1/(1+EXP(-D{row}))"), ("Log-odds", FOUR_DECIMALS, total)]
     else:
-        assert isinstance(model, SingleModel)
-        uppers = (
-            highest_pds(MASTER_SCALE) if model.cutoffs is None else highest_scores(model.cutoffs)
-        )
-        ratings += [
-            ("Grade", LABEL, _grade(stored, uppers, lookups)),
-            ("PD", Style("0.000%"), "1/(1+EXP(-D{row}))"),
-        ]
-        ratings.append(("Log-odds", Style("0.0000"), total))
+        assert isinstance(model, ShadowModel)
+        uppers, scores = np.arange(1, model.notches) + 0.5, [("Notch", TWO_DECIMALS, total)]
+    ratings: Columns = [_FIRM_COLUMN, ("Grade", LABEL, _grade(stored, uppers, lookups)), *scores]
     if scaling:
         scale = lookups.add(
             ("Points", "Value"), [["Offset", scaling.offset], ["Factor", scaling.factor]]
@@ -241,19 +240,20 @@ def _working(
     row_at = {
         term.name: f"{column_letters(1 + len(terms) + at)}{{row}}" for at, term in enumerate(terms)
     }
-    columns: Columns = [("Firm", TEXT, f'INDEX({_FIRMS},ROW(),1)&""')]
+    columns: Columns = [_FIRM_COLUMN]
     for at, term in enumerate(terms):
         is_category = term.other_row is not None
         own_gaps = gaps(0, 0, sum(map(is_no_label, words))) if is_category else gaps(0)
         cell = f"INDEX({_FIRMS},ROW(),{places(1, at, at + 1)})"
-        columns.append((term.name, Style(), value_formula(cell, own_gaps, is_category=is_category)))
+        columns.append((term.name, PLAIN, value_formula(cell, own_gaps, is_category=is_category)))
     columns += [(f"{term.name}: row", COUNT, term.row(value_at[term.name])) for term in terms]
-    effect = Style("0.0000")
     columns += [
-        (f"{t.name}: effect", effect, t.effect(value_at[t.name], row_at[t.name])) for t in terms
+        (f"{t.name}: effect", FOUR_DECIMALS, t.effect(value_at[t.name], row_at[t.name]))
+        for t in terms
     ]
     return columns + [
-        (f"{a} × {b}: effect", effect, pair(row_at[a], row_at[b])) for (a, b), pair in pairs.items()
+        (f"{a} × {b}: effect", FOUR_DECIMALS, pair(row_at[a], row_at[b]))
+        for (a, b), pair in pairs.items()
     ]
 
 
@@ -288,7 +288,7 @@ def _write_lookups(canvas: Canvas, lookups: Lookups) -> None:
     for row, cells in enumerate(lookups.rows):
         emphasis = HEADER | {"text_wrap": True} if row in lookups.headers else {}
         for column, cell in enumerate(cells):
-            look = canvas.format(Style() if column else TEXT, **emphasis)
+            look = canvas.format(PLAIN if column else TEXT, **emphasis)
             if isinstance(cell, Formula):
                 sheet.write_array_formula(row, column, row, column, f"{{={cell}}}", look, "")
             else:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.functions.grading.choices import RatioOption
 from ratingdesk_udfs.functions.grading.recipes import parse_direction
-from ratingdesk_udfs.reading.ranges import read_cell
+from ratingdesk_udfs.reading.ranges import UnreadableCell, read_cell
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import as_text, is_blank, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
-from ratingdesk_workbooks.reviews.development.columns import BY_CHOICE
+from ratingdesk_workbooks.reviews.development.columns import Kind
 from ratingdesk_workbooks.reviews.development.firms import DevelopmentFirms
 
 SIGN_FIELDS = (
@@ -34,7 +35,7 @@ def read_signs(table: InputTable | None, firms: DevelopmentFirms) -> Signs:
     if len(headings) < 2 and any(
         table.cells.is_filled(h) for h in table.cells if h != headings["ratio"]
     ):
-        raise table.lacks('"Ratio" and "Riskier"', "riskier")
+        raise table.lacks(say("development.lacks.signs"), "riskier")
     names = table.column(headings["ratio"])
     known = {name.casefold(): name for name in (*firms.ratios.names, *firms.unused)}
     given: dict[tuple[str, str], RatioOption] = {}
@@ -50,14 +51,16 @@ def read_signs(table: InputTable | None, firms: DevelopmentFirms) -> Signs:
                 continue
             name = "" if is_blank(names.cells[row]) else tidy(as_text(names.cells[row]))
             if not name:
-                raise InputError(f"{names.place(row)} is blank. Name the ratio, or clear its row.")
+                raise InputError(say("development.sign_without_ratio", place=names.place(row)))
             name = known.get(name.casefold(), name)
             if (what, name) in given:
-                raise names.refuse(row, "is given twice. Keep one.")
+                raise names.refuse(row, UnreadableCell("grading_functions.sign_twice"))
             given[what, name] = RatioOption(what, name, [cell], place)
     used = firms.ratios.names
     options = sorted(
         (o for o in given.values() if o.ratio in used), key=lambda o: used.index(o.ratio)
     )
-    others = (name for _, name in given if name not in used and firms.unused.get(name) != BY_CHOICE)
+    others = (
+        name for _, name in given if name not in used and firms.unused.get(name) != Kind.LEFT_OUT
+    )
     return Signs(options, list(dict.fromkeys(others)))

@@ -1,35 +1,41 @@
-"""Rating model development."""
+"""The declaration of a model's development, and how its batch run reads a file."""
 
 from dataclasses import replace
 
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.sample import MAX_RATIOS
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs.functions.grading.bands import MASTER_SCALE_FIELDS
 from ratingdesk_udfs.kinds.scalars import Choice
 from ratingdesk_udfs.reading.table import InputTable
-from ratingdesk_udfs.reading.values import name_key
 from ratingdesk_workbooks.batch.source import BatchTemplate, Inspection, Source
-from ratingdesk_workbooks.kit.parts import LABEL, RATE, Input, InputColumn, Style
-from ratingdesk_workbooks.kit.results import Results
+from ratingdesk_workbooks.report.columns import (
+    LABEL,
+    PLAIN,
+    RATE,
+)
+from ratingdesk_workbooks.report.results import Results
+from ratingdesk_workbooks.report.template import Input, InputColumn
 from ratingdesk_workbooks.reviews.development import example
+from ratingdesk_workbooks.reviews.development.adequacy import independence
+from ratingdesk_workbooks.reviews.development.analysis import analyse
+from ratingdesk_workbooks.reviews.development.chapters import BODY, SUMMARY_CHARTS
 from ratingdesk_workbooks.reviews.development.checks import CHECKS
-from ratingdesk_workbooks.reviews.development.columns import DEFAULT, FIELDS, IDENTIFIERS
+from ratingdesk_workbooks.reviews.development.columns import DEFAULT, FIELDS, IDENTIFIERS, described
 from ratingdesk_workbooks.reviews.development.firms import read_firms
-from ratingdesk_workbooks.reviews.development.policy import FIRST_RELEASE, SETTINGS, Policy
-from ratingdesk_workbooks.reviews.development.review import develop, policy_of
-from ratingdesk_workbooks.reviews.development.sheets import REPORT_SHEETS, SHEETS
+from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.signs import SIGN_FIELDS
 from ratingdesk_workbooks.reviews.development.splitting import split_firms
 
 # Wider than the most ratios, so that too many are refused and not cut off.
 _SPAN = MAX_RATIOS + 40
 # Data of another shape gets pasted over these columns, so they impose no format and no rule.
-_FIRM_COLUMNS = (
+_FIRMS = (
     InputColumn("ID", "Optional. Rows with one ID are held out together.", width=21),
     InputColumn("Year", "Optional.", LABEL, width=8),
     InputColumn("Sector", "Optional. A column of text is a category.", width=15),
     *(
-        InputColumn(name, "A ratio. A blank, ? or n/a is missing.", Style(), width=len(name) + 2)
+        InputColumn(name, "A ratio. A blank, ? or n/a is missing.", PLAIN, width=len(name) + 2)
         for name in example.RATIOS
     ),
 )
@@ -60,57 +66,40 @@ def _data(source: Source) -> InputTable | None:
         return source.table("data", (replace(DEFAULT, required=True), *FIELDS[1:]))
     except InputError as without_flag:
         try:
-            return source.table("data", FIELDS)
+            return source.table("data")
         except InputError:
             raise without_flag from None
 
 
-def _policy(source: Source) -> Policy:
-    typed = set(map(name_key, source.options.settings))
-    policy = policy_of(source.settings, typed, is_version_1=source.version == 1)
-    source.settings.update(
-        {name: getattr(policy, name) for name in FIRST_RELEASE}
-    )  # for the record
-    return policy
-
-
 def _analyse(source: Source) -> Results:
-    return develop(
-        _data(source),
-        source.table("new_firms", IDENTIFIERS),
-        source.table("signs", SIGN_FIELDS),
-        source.table("master_scale", MASTER_SCALE_FIELDS),
-        _policy(source),
-        source.progress,
-    )
+    further = "new_firms", "signs", "master_scale"
+    tables = {"data": _data(source)} | {name: source.table(name) for name in further}
+    return analyse(tables, source.policy, source.progress)
 
 
 def _inspect(source: Source) -> Inspection:
-    table, policy = _data(source), _policy(source)
+    table, policy = _data(source), source.policy
     if table is None:
         return Inspection()
     firms = read_firms(table, policy)
-    roles = {
-        name: "category" if name in firms.ratios.categories else "ratio"
-        for name in firms.ratios.names
-    }
+    split, target = split_firms(firms, policy), "defaults" if firms.notches is None else "grades"
+    roles = dict.fromkeys(firms.ratios.names, say("development.role.ratio"))
+    roles |= dict.fromkeys(firms.ratios.categories, say("development.role.category"))
     for name, codes in firms.ratios.codes.items():
-        roles[name] = f"ratio, with the special code {'; '.join(f'{code:g}' for code in codes)}"
-    roles |= {heading: f"not a ratio: {reason}" for heading, reason in firms.unused.items()}
-    roles[firms.outcome_heading] = "default flag" if firms.notches is None else "rating to fit"
-    roles |= {firms.weight_heading: "sample weight"} if firms.weight_heading else {}
-    layout = (
-        "firms with defaults"
-        if firms.notches is None
-        else "firms with ratings, for a shadow rating"
-    )
-    return Inspection(layout, roles, [split_firms(firms, policy).sentence])
+        roles[name] = say("development.role.coded", codes="; ".join(f"{c:g}" for c in codes))
+    for name, kind in firms.unused.items():
+        roles[name] = say("development.role.unused", reason=described(table, name, kind))
+    roles[firms.outcome_heading] = say(f"development.role.{target}")
+    if firms.weight_heading:
+        roles[firms.weight_heading] = say("development.role.weight")
+    questions = independence(firms, split, policy).questions
+    return Inspection(say(f"development.layout.{target}"), roles, [split.sentence], questions)
 
 
 TEMPLATE = BatchTemplate(
     name="build-model",
     title="Rating model development",
-    version=2,
+    version=3,
     function="MODEL_REVIEW",
     guide=(
         "Clear the whole sheet Data, and paste your table with its headings into cell A1: a row "
@@ -128,15 +117,16 @@ TEMPLATE = BatchTemplate(
     ),
     example_note="Example: all firms are simulated.",
     inputs=(
-        Input("data", "Data", (*_FIRM_COLUMNS, _FLAG), example.simulated_firms, _SPAN),
-        Input("signs", "Signs", _SIGNS, example.expected_signs, 10),
-        Input("new_firms", "New firms", _FIRM_COLUMNS, example.simulated_new_firms, _SPAN),
-        Input("master_scale", "Master scale", _MASTER_SCALE, span=10),
+        Input("data", "Data", FIELDS, (*_FIRMS, _FLAG), example.simulated_firms, _SPAN),
+        Input("signs", "Signs", SIGN_FIELDS, _SIGNS, example.expected_signs, 10),
+        Input("new_firms", "New firms", IDENTIFIERS, _FIRMS, example.simulated_new_firms, _SPAN),
+        Input("master_scale", "Master scale", MASTER_SCALE_FIELDS, _MASTER_SCALE, span=10),
     ),
-    settings=SETTINGS,
-    sheets=SHEETS,
+    policy=DevelopmentPolicy,
+    checks=CHECKS,
+    body=BODY,
+    summary_charts=SUMMARY_CHARTS,
+    summary_rows=18,  # only the map can have more findings, if rare ones come on top of its own
     analyse=_analyse,
     inspect=_inspect,
-    checks=CHECKS,
-    report_sheets=REPORT_SHEETS,
 )
