@@ -198,7 +198,10 @@ def _formulas(
         scores = [("PD", Style("0.000%"), "1/(1+EXP(-D{row}))"), ("Log-odds", FOUR_DECIMALS, total)]
     else:
         assert isinstance(model, ShadowModel)
-        uppers, scores = np.arange(1, model.notches) + 0.5, [("Notch", TWO_DECIMALS, total)]
+        uppers, scores = (
+            np.arange(1.5, model.notches, dtype=np.float64),
+            [("Notch", TWO_DECIMALS, total)],
+        )
     ratings: Columns = [_FIRM_COLUMN, ("Grade", LABEL, _grade(stored, uppers, lookups)), *scores]
     if scaling:
         scale = lookups.add(
