@@ -6,15 +6,20 @@ import pandas as pd
 import pytest
 
 from ratingdesk_engine.errors import InputError
+from ratingdesk_engine.messages import Host, host, say, using
 from ratingdesk_udfs import call
+from ratingdesk_udfs.remedies import use_column
 from ratingdesk_workbooks.batch.runs import run_file, write_template
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.render.live.template import template_bytes
 from ratingdesk_workbooks.reviews import load_template
 from support.data import real_data
-from support.workbooks import assert_shows_the_report, stored_cells
+from support.messages import says
+from support.reports import finding
+from support.workbooks import assert_shows_the_report, setting_cell, stored_cells
 
 TEMPLATE = load_template("build-model")
+SCOPE = "development.scope.firms.defaults"
 
 
 def wide_firms(size, seed=2, ratios=114):
@@ -37,7 +42,7 @@ def grid(frame):
 
 def pasted(folder, tables, **settings):
     """The template after a user has cleared these sheets and pasted tables into them."""
-    path = write_template(load_template("build-model"), folder / "filled.xlsx")
+    path = write_template(TEMPLATE, folder / "filled.xlsx")
     book = openpyxl.load_workbook(path)
     for name, rows in tables.items():
         book[name].delete_rows(1, 3000)
@@ -46,8 +51,7 @@ def pasted(folder, tables, **settings):
                 cell = book[name].cell(row, column, value)
                 cell.data_type = "s" if isinstance(value, str) else cell.data_type
     for name, value in settings.items():
-        ((sheet, address),) = book.defined_names[name].destinations
-        book[sheet][address.replace("$", "")] = value
+        setting_cell(book, name).value = value
     book.save(path)
     return path
 
@@ -65,17 +69,18 @@ def test_calc_and_both_batch_runs_agree_on_114_ratios(calc, tmp_path):
     filled = pasted(tmp_path, {name: grid(frame) for name, frame in frames.items()}, **settings)
     sheets = calc.recalculate(filled)
     for rows in sheets.values():  # beside its title, a long table says that it prints only in part
-        rows[0][1:] = ["" if "On paper" in str(cell) else cell for cell in rows[0][1:]]
-    assert "Simulated" not in str(sheets) and "INCOMPLETE" not in str(sheets)
-    report = run_file(load_template("build-model"), filled, tmp_path / "a.xlsx")
-    assert "400 firms, 114 ratios" in report.notes[1]
+        rows[0][1:] = ["" if says(cell, "render.cut_on_paper") else cell for cell in rows[0][1:]]
+    for key in ("reviews.simulated", "render.cut_rows", "render.cut_columns", "render.cut_both"):
+        assert not says(str(sheets), key)
+    report = run_file(TEMPLATE, filled, tmp_path / "a.xlsx")
+    assert says(report.report.notes[1], SCOPE, firms=400, ratios=114)
     assert_shows_the_report(TEMPLATE, sheets, report.path)
     files = {each.argument: tmp_path / f"{each.argument}.csv" for each in TEMPLATE.inputs[:3]}
     for each in TEMPLATE.inputs[:3]:
         frames[each.sheet].to_csv(files[each.argument], index=False)
     data, typed = files.pop("data"), {name: str(value) for name, value in settings.items()}
     options = Options(settings=typed, files=files)
-    report = run_file(load_template("build-model"), data, tmp_path / "b.xlsx", options=options)
+    report = run_file(TEMPLATE, data, tmp_path / "b.xlsx", options=options)
     assert_shows_the_report(TEMPLATE, sheets, report.path)
     rated = table_on(stored_cells(report.path)["Ratings"], "Row")
     assert rated.Firm[0] == "=SUM(A1)"
@@ -89,13 +94,16 @@ def test_calc_and_both_batch_runs_agree_on_114_ratios(calc, tmp_path):
 def test_the_leftover_example_is_never_taken_for_the_users_data(tmp_path):
     firms = grid(wide_firms(200, ratios=6))
     (tmp_path / "a.xlsx").write_bytes(template_bytes(TEMPLATE, {"data": firms}))
-    lines = run_file(load_template("build-model"), tmp_path / "a.xlsx", tmp_path / "r.xlsx").lines
-    assert any("New firms still holds the simulated example" in line for line in lines)
-    assert any(line.startswith("Watch") and "ratios do not include" in line for line in lines)
+    report = run_file(TEMPLATE, tmp_path / "a.xlsx", tmp_path / "r.xlsx")
+    new, screening = (finding(report, key) for key in ("new_firms", "screening"))
+    assert says(new.sentence, "reviews.leftover_example", table="New firms")
+    assert screening.status == "Watch" and says(
+        screening.sentence, "development.screening.unmatched"
+    )
     (data,) = (each for each in TEMPLATE.inputs if each.argument == "data")
     rows = [[column.heading for column in data.columns], *data.example()]
     rows[1][0] = "My firm"
-    assert "Clear the whole sheet" in call("MODEL_REVIEW", "summary", rows)[0][0].message
+    assert says(call("MODEL_REVIEW", "summary", rows), "development.example_remains", row=2001)
 
 
 @pytest.mark.slow
@@ -106,33 +114,41 @@ def test_the_report_records_the_seed_and_every_row_left_out(tmp_path):
     firms.to_csv(tmp_path / "firms.csv", index=False, encoding="cp949")
     new.to_csv(tmp_path / "new.csv", index=False)
     options = Options(settings={"seed": "77"}, files={"new_firms": tmp_path / "new.csv"})
-    report = run_file(
-        load_template("build-model"), tmp_path / "firms.csv", tmp_path / "r.xlsx", options=options
-    )
+    report = run_file(TEMPLATE, tmp_path / "firms.csv", tmp_path / "r.xlsx", options=options)
     sheets = stored_cells(report.path)
     assert ["seed", 77] in [row[:2] for row in sheets["Run record"]]
     left_out = table_on(sheets["Rows left out"], "Table").values.tolist()
-    assert left_out[0] == ["firms.csv", "no default flag", 3, "6–7, 11"]
-    assert left_out[1][2:] == [1, "4"] and '"unknown" is not a number' in left_out[1][1]
+    assert left_out[0] == ["firms.csv", say("development.no_flag"), 3, "6–7, 11"]
+    assert left_out[1][2:] == [1, "4"]
+    assert says(left_out[1][1], "grading_functions.ratio_not_a_number", cell='"unknown"')
 
 
 @pytest.mark.real_data
 @pytest.mark.parametrize(
     ("name", "flag", "scope", "auroc"),
     [
-        ("polish_5year.csv", None, "5,910 firms, 64 ratios, 410 defaults", 0.94),
-        ("altman_66.txt", "F", "66 firms, 5 ratios, 33 defaults", 0.95),
-        ("taiwan_credit_card.csv", "Y", "30,000 firms, 23 ratios, 6,636 defaults", 0.75),
-        ("corporate_ratings_7805.csv", "Binary Rating", "7,805 rows of 678 firms, 17 ratios", 0.75),
+        ("polish_5year.csv", None, {"firms": 5_910, "ratios": 64, "defaults": 410}, 0.94),
+        ("altman_66.txt", "F", {"firms": 66, "ratios": 5, "defaults": 33}, 0.95),
+        ("taiwan_credit_card.csv", "Y", {"firms": 30_000, "ratios": 23, "defaults": 6_636}, 0.75),
+        (
+            "corporate_ratings_7805.csv",
+            "Binary Rating",
+            {"rows": 7_805, "firms": 678, "ratios": 17},
+            0.75,
+        ),
     ],
 )
 def test_real_files_go_through_as_they_are(name, flag, scope, auroc, tmp_path):
     file, output = real_data(name), tmp_path / "report.xlsx"
     if flag in ("F", "Y"):  # a file with ratings gives a shadow rating instead
-        with pytest.raises(InputError, match="--column default="):
-            run_file(load_template("build-model"), file, output)
+        with pytest.raises(InputError) as refused, using(host, Host.TERMINAL):
+            run_file(TEMPLATE, file, output)
+        assert says(
+            refused.value, "reading.or_name_column", remedy=use_column("default", "HEADING")
+        )
     options = Options(columns={"default": flag} if flag else {})
-    assert scope in run_file(load_template("build-model"), file, output, options=options).notes[1]
+    notes = run_file(TEMPLATE, file, output, options=options).report.notes
+    assert says(notes[1], "development.scope.rows.defaults" if "rows" in scope else SCOPE, **scope)
     summary = table_on(stored_cells(output)["Summary"], "Test").set_index("Test")
     assert summary.Value["Power"] > auroc
 

@@ -9,11 +9,14 @@ from sklearn.metrics import roc_auc_score
 
 from ratingdesk_engine.errors import InputError
 from ratingdesk_udfs import CellError, call
-from ratingdesk_workbooks.batch.runs import run_file
+from ratingdesk_workbooks.batch.runs import analyse, run_file
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.reviews import load_template
 from support.firms import RATIOS, grid, pairs, varied_firms
+from support.messages import says
+from support.reports import finding
 
+TEMPLATE = load_template("build-model")
 SIMULATED = Path(__file__).with_name("simulated")
 FIRMS = varied_firms(800).drop(columns="Rating")
 
@@ -57,11 +60,11 @@ def test_what_the_map_could_not_see_is_seen(name, least):
 
 @pytest.mark.slow
 def test_the_report_says_what_it_found_in_a_ratio():
-    assert table("screening", case("u_shape")).Reason["Sales growth"] == "Risky at both ends"
-    assert (
-        '-999 in "Interest cover"'
-        in table("summary", case("special_code")).Finding["Missing values"]
+    assert says(
+        table("screening", case("u_shape")).Reason["Sales growth"], "development.screening.valley"
     )
+    gaps = table("summary", case("special_code")).Finding["Missing values"]
+    assert says(gaps, "development.gaps.code_in", code=-999, ratio="Interest cover")
     firms = case("mostly_zero")
     grades = table("sample", firms).Grade.values
     assert not set(grades[firms["Late payments"] == 0]) & set(grades[firms["Late payments"] > 0])
@@ -92,9 +95,10 @@ def test_weighted_pds_are_the_populations_and_are_tested_on_the_sample():
     weights, listing = firms["Sample weight"], table("sample", firms, method="logit")
     rate = np.average(firms.Default, weights=weights)
     assert np.average(listing.PD, weights=weights) == pytest.approx(rate, rel=0.1)
-    found = table("summary", firms, method="logit").loc["PDs against defaults"]
-    expected = float(found.Finding.split("expect ")[1].split(". ")[0])
-    assert (found.Status, expected) == ("Pass", pytest.approx(27, rel=0.15))
+    options = Options(settings={"method": "logit", "genetic": "no"})
+    found = finding(analyse(TEMPLATE, SIMULATED / "weights.csv", options), "calibration")
+    assert found.status == "Pass"
+    assert says(found.sentence, "development.calibration.pds", expected=pytest.approx(27, rel=0.15))
 
 
 @pytest.mark.slow
@@ -121,26 +125,29 @@ def test_a_setting_says_which_values_are_defaults():
         columns={"Default": "Financial Distress"}
     )
     for frame, values in ((words, "failed"), (scores, "<= -0.5")):
-        assert "default_values" in refusal(frame)
+        assert says(refusal(frame), "development.or_default_values")
         assert review("model", frame, default_values=values) == review("model", FIRMS)
 
 
 @pytest.mark.slow
 def test_vendors_layouts_are_read_or_named(tmp_path):
-    template, options = load_template("build-model"), Options(settings={"genetic": "no"})
+    options = Options(settings={"genetic": "no"})
     report = run_file(
-        template, SIMULATED / "years_under_heading.xlsx", tmp_path / "a.xlsx", options=options
+        TEMPLATE, SIMULATED / "years_under_heading.xlsx", tmp_path / "a.xlsx", options=options
     )
-    assert "200 firms, 3 ratios, 40 defaults" in report.notes[1]
-    with pytest.raises(InputError, match=r"periods across the top.*pivot"):
-        run_file(template, SIMULATED / "dataguide_like.csv", tmp_path / "b.xlsx")
+    assert says(
+        report.report.notes[1], "development.scope.firms.defaults", firms=200, ratios=3, defaults=40
+    )
+    with pytest.raises(InputError) as refused:
+        run_file(TEMPLATE, SIMULATED / "dataguide_like.csv", tmp_path / "b.xlsx")
+    assert says(refused.value, "development.periods_across")
 
 
 def test_the_method_overrules_and_a_clearly_worse_one_is_to_watch():
     candidates = table("candidates", FIRMS)
     assert candidates.Choice[candidates["Clearly worse"] != "yes"].iloc[0] == "Delivered"
     found = table("summary", case("u_shape"), method="logit").loc["Choice of model"]
-    assert found.Status == "Watch" and "is recommended" in found.Finding
+    assert found.Status == "Watch" and says(found.Finding, "development.choice.advice")
     listing = table("sample", FIRMS, method="stack").query("Sample == 'Held out'")
     assert candidates["Held-out AUROC"]["Stack"] == pytest.approx(
         roc_auc_score(listing.Default, listing.PD)
@@ -158,7 +165,7 @@ def test_firms_are_held_out_whole_or_by_time_and_a_split_by_row_passes_nothing()
     assert by_row["Independence of the test"] == by_row["Power"] == "Watch"
     later = table("sample", panel, split="time").Sample.values == "Held out"
     assert list(later) == list(panel.Year == 2022)
-    assert "split by time needs" in refusal(FIRMS, split="time")
+    assert says(refusal(FIRMS, split="time"), "development.lacks.period")
 
 
 @pytest.mark.slow
@@ -185,7 +192,7 @@ def test_a_master_scale_grades_the_continuous_pd(heading, pds, starts):
     assert listing.PD.nunique() > 700 and list(
         table("scale", FIRMS, scale=scale).Grade[:-1]
     ) == list(labels)
-    assert "cannot use a master scale" in refusal(FIRMS, scale=scale, method="map")
+    assert says(refusal(FIRMS, scale=scale, method="map"), "development.master_scale.with_map")
 
 
 @pytest.mark.slow
@@ -199,10 +206,12 @@ def test_new_firms_with_outcomes_are_evaluated_and_get_their_reasons():
     )
     assert "Leverage" in rated["Main reasons"].values[new.Leverage.argmax()]
     worse = new.assign(Default=new.Default.mask(new.index % 6 == 0, 1.0))
-    assert "clearly too low" in table("summary", FIRMS, new=worse).Finding["New firms: outcomes"]
+    sentence = table("summary", FIRMS, new=worse).Finding["New firms: outcomes"]
+    assert says(sentence, "development.outcomes.pd_too_low")
     assert "New firms: outcomes" not in table("summary", FIRMS, new=new[RATIOS]).index
     odd = new.assign(Sector=new.Sector.mask(new.index == 3, "Mining"))
-    assert "average in row 5" in table("summary", FIRMS, new=odd).Finding["New firms"]
+    sentence = table("summary", FIRMS, new=odd).Finding["New firms"]
+    assert says(sentence, "development.new.categories", rows="5")
 
 
 def test_ratings_without_defaults_give_a_shadow_rating_unless_a_column_could_be_the_flag():
@@ -217,7 +226,9 @@ def test_ratings_without_defaults_give_a_shadow_rating_unless_a_column_could_be_
         (held.Rating == held.Grade).mean()
     )
     assert table("shadow grid", firms).iloc[:, 1:].values.sum() == len(held)
-    assert "the value shadow" in refusal(rated.rename(columns={"Default": "Y"}))
+    assert says(
+        refusal(rated.rename(columns={"Default": "Y"})), "development.or_shadow", heading="Rating"
+    )
     assert review("model", rated, method="shadow") == review("model", firms)
     noise = firms.assign(Rating=firms.Rating.values[::-1])
     assert "Pass" not in str(review("summary", noise)[:2])

@@ -7,8 +7,11 @@ from scipy.stats import binom, fisher_exact
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
+from ratingdesk_engine.messages import say
 from ratingdesk_udfs import CellError, call
 from ratingdesk_workbooks.reviews.development import fitting
+from support.firms import grid
+from support.messages import says
 
 RATIOS = ["Leverage", "Margin", "Cover", "Cash", "Noise"]
 
@@ -19,11 +22,6 @@ def simulated(size=1200, seed=3, strength=1.0, base=-2.2):
     risk = strength * (frame.Leverage - 0.8 * frame.Margin - 0.5 * frame.Cover - 0.4 * frame.Cash)
     frame["Default"] = (rng.random(size) < 1 / (1 + np.exp(-base - risk))).astype(float)
     return frame
-
-
-def grid(frame):
-    cells = frame.astype(object).where(frame.notna(), None)
-    return [list(frame.columns), *cells.values.tolist()]
 
 
 def review(block, frame, new=None, signs=None, **settings):
@@ -40,6 +38,10 @@ def table(block, frame, **given):
 
 def finding(test, frame, **given):
     return table("summary", frame, **given).set_index("Test").loc[test]
+
+
+def notes(block, frame, **given):
+    return " ".join(line for (line,) in review(f"{block} notes", frame, **given))
 
 
 def refusal(frame, **given):
@@ -103,7 +105,8 @@ def test_overlapping_terms_get_the_inflation_factors_of_statsmodels(firms):
     assert list(logit.VIF) == pytest.approx(expected)
     found = finding("Logit: collinearity", firms, **options)
     assert found.Status == "Watch"
-    assert "Gearing" in found.Finding and 'constant: "Twice"' in found.Finding
+    assert "Gearing" in found.Finding
+    assert says(found.Finding, "development.collinearity.left_out", terms='"Twice"')
 
 
 def test_a_sound_sample_raises_no_alarm_and_every_block_is_served(firms):
@@ -130,7 +133,8 @@ def test_a_scale_that_the_held_out_firms_reverse_is_to_watch(firms):
     firms.loc[held, RATIOS] *= -1
     assert finding("Default rates by grade", firms).Status == "Watch"
     firms.loc[held, RATIOS] = [3, -3, -3, -3, 0]
-    assert "high side in grade 10" in finding("PDs against defaults", firms).Finding
+    found = finding("PDs against defaults", firms).Finding
+    assert says(found, "development.calibration.on_the_high_side", grades="10")
 
 
 def test_grades_that_lose_to_a_fine_ranking_are_said_to(firms):
@@ -147,7 +151,7 @@ def test_leaks_through_values_and_through_gaps_are_named(firms):
     assert finding("Logit: separation", firms).Status == "Watch"
     assert finding("Leakage", firms, leave_out="provisions").Status == "Pass"
     firms["Provisions"] = firms.Noise.where(firms.Default == 0)
-    assert 'the gaps in "Provisions"' in finding("Leakage", firms).Finding
+    assert says(finding("Leakage", firms).Finding, "development.leakage.gaps", ratio="Provisions")
 
 
 def test_a_reversed_sign_in_the_logit_is_marked(firms):
@@ -161,7 +165,8 @@ def test_nothing_passes_on_a_handful_of_held_out_defaults():
     summary = table("summary", simulated(150, strength=2)).set_index("Test").Status
     assert summary["Amount of data"] == "Fail"
     assert "Pass" not in set(summary[:"PDs against defaults"])
-    assert "sets 1 aside" in refusal(simulated(150).assign(Default=[1] * 7 + [0] * 143))
+    refused = refusal(simulated(150).assign(Default=[1] * 7 + [0] * 143))
+    assert says(refused, "development.split.too_few.defaults", count=7, tested=1)
 
 
 def test_firms_in_both_samples_and_an_inverted_flag_are_to_watch(firms):
@@ -189,7 +194,7 @@ def test_columns_that_are_no_ratios_are_named_and_change_nothing(firms):
     wide["부도 여부"] = wide["부도 여부"].map({0: "정상", 1: "부도"})
     assert review("model", wide) == review("model", firms)
     assert set(table("screening", wide).query("Verdict == 'Not a ratio'").Column) == set(others)
-    assert "Not used as ratios" in str(review("summary notes", wide))
+    assert says(notes("summary", wide), "development.scope.unused")
     used = table("screening", wide, also_use="branchcode").set_index("Column")
     assert used.Verdict["BranchCode"] == "Dropped"
 
@@ -205,31 +210,40 @@ def test_ratios_whose_names_resemble_other_columns_are_used(firms):
 def test_rows_without_a_flag_are_counted_and_bad_cells_are_placed(firms):
     frame = firms.astype(object)
     frame.loc[[3, 4], "Default"], frame.loc[3, "Margin"] = None, "Subtotal"
-    assert "1 (no default flag); 1 (totals row)" in str(review("summary notes", frame))
+    reasons = f"1 ({say('development.no_flag')}); 1 ({say('reading.left_out.totals_row')})"
+    assert says(notes("summary", frame), "reviews.left_out", reasons=reasons)
     assert list(table("sample", frame).Row[:4]) == [2, 3, 4, 7]
     for cell in ("about 3", "#DIV/0!"):
         frame.loc[10, "Margin"] = cell
         assert 'Data, column "Margin", row 12' in refusal(frame)
-    assert "no column for the default flag" in refusal(firms[RATIOS])
-    assert 'Did you mean "Margin"' in refusal(firms, leave_out="Margn")
-    assert "has no ratios" in refusal(firms[["Default"]].assign(Name="A firm"))
+    assert says(refusal(firms[RATIOS]), "reading.no_column", what=say("development.lacks.flag"))
+    misspelt = refusal(firms, leave_out="Margn")
+    assert (
+        says(misspelt, "grading_functions.unknown_column", heading="Margn")
+        and '"Margin"' in misspelt
+    )
+    assert says(refusal(firms[["Default"]].assign(Name="A firm")), "development.no_ratios_but")
 
 
 def test_expected_signs_drop_a_ratio_and_a_misspelt_one_is_to_watch(firms):
     signs = [["Variable", "Sign"], ["margin", "+"], ["Cover", -1], ["Cash", None]]
-    assert 'wrong sign: "Margin"' in finding("Screening", firms, signs=signs).Finding
+    found = finding("Screening", firms, signs=signs).Finding
+    assert says(found, "development.screening.wrong_sign", ratios='"Margin"')
     typo = finding("Screening", firms, signs=[*signs, ["Levrage", "high"]])
     assert typo.Status == "Watch" and "Levrage" in typo.Finding
     assert "row 5" in refusal(firms, signs=[*signs, ["Leverage", "up"]])
-    assert "given twice" in refusal(firms, signs=[*signs, ["Cover", "low"]])
+    assert says(refusal(firms, signs=[*signs, ["Cover", "low"]]), "grading_functions.sign_twice")
 
 
 def test_new_firms_that_cannot_be_trusted_are_pointed_out(firms):
     new = simulated(150, 8).assign(Name=lambda frame: "N" + frame.index.astype(str))
-    assert (
-        "check the units" in finding("New firms", firms, new=new.eval("Cash = 100 * Cash")).Finding
-    )
-    assert "PSI" in finding("New firms", firms, new=new.eval("Leverage = Leverage + 1.5")).Finding
+    for change, key in (
+        ("Cash = 100 * Cash", "other_units"),
+        ("Leverage = Leverage + 1.5", "grades_differ"),
+    ):
+        assert says(
+            finding("New firms", firms, new=new.eval(change)).Finding, f"development.new.{key}"
+        )
     lacking = finding("New firms", firms, new=new.drop(columns="Margin"))
     assert lacking.Status == "Fail" and '"Margin"' in lacking.Finding
     new = new.astype(object)
@@ -237,7 +251,7 @@ def test_new_firms_that_cannot_be_trusted_are_pointed_out(firms):
     rated = table("ratings", firms, new=new)
     assert rated[["Row", "Firm"]].values[3].tolist() == [6, "N4"]
     assert list(rated.PD == "n/a")[:4] == [False, True, True, False]
-    assert "row 3" in str(review("ratings notes", firms, new=new))
+    assert "row 3" in notes("ratings", firms, new=new)
 
 
 def test_a_new_firm_or_a_limit_does_not_fit_the_model_again(firms, monkeypatch):
@@ -291,7 +305,8 @@ def test_other_units_are_seen_in_a_few_new_firms_and_in_either_direction(firms, 
     new = simulated(count, 8)
     assert finding("New firms", firms, new=new).Status == "Note"
     found = finding("New firms", firms, new=new.assign(Leverage=factor * new.Leverage))
-    assert found.Status == "Watch" and '"Leverage" are extreme' in found.Finding
+    assert found.Status == "Watch"
+    assert says(found.Finding, "development.new.other_units", ratios='"Leverage"')
 
 
 def test_a_new_firm_with_a_wild_value_or_few_ratios_is_to_watch(firms):
@@ -299,7 +314,8 @@ def test_a_new_firm_with_a_wild_value_or_few_ratios_is_to_watch(firms):
     new.loc[3, "Margin"], new.loc[5, RATIOS[1:]] = 500, np.nan
     found = finding("New firms", firms, new=new)
     assert found.Status == "Watch"
-    assert '"Margin" in row 5' in found.Finding and "missing in row 7" in found.Finding
+    assert says(found.Finding, "development.new.ratio_in_row", ratio='"Margin"', row=5)
+    assert says(found.Finding, "development.new.gaps", rows="7")
 
 
 def test_rows_without_a_flag_are_to_watch_if_they_could_move_the_default_rate(firms):
@@ -308,7 +324,7 @@ def test_rows_without_a_flag_are_to_watch_if_they_could_move_the_default_rate(fi
     assert "Rows without a flag" not in set(table("summary", firms).Test)
     firms.loc[failed[:55], "Default"] = np.nan
     found = finding("Rows without a flag", firms)
-    assert found.Status == "Watch" and f"the default rate is {rate:.1%}" in found.Finding
+    assert found.Status == "Watch" and says(found.Finding, "development.unflagged", highest=rate)
 
 
 def test_a_sign_for_a_column_that_is_not_taken_for_a_ratio_is_to_watch(firms):

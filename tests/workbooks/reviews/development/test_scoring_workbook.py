@@ -2,6 +2,7 @@
 
 import csv
 
+import openpyxl
 import pytest
 
 from ratingdesk_engine.errors import InputError
@@ -9,6 +10,7 @@ from ratingdesk_udfs import CellError, call
 from ratingdesk_workbooks.reviews.development.scoring import write_scoring_workbook
 from support.calc import Calc
 from support.firms import RATIOS, grid, odd_firms, pairs, varied_firms
+from support.messages import says
 
 FIRMS = varied_firms()
 AMOUNTS = ["Leverage", "Growth", "Cash"]
@@ -83,6 +85,36 @@ def test_pasted_columns_are_found_by_heading_and_read_like_the_add_in_reads_them
 
 
 def test_a_network_and_a_file_without_a_model_are_refused(tmp_path):
-    for rows, reason in ((fit("NET_FIT"), "look-up tables"), (grid(FIRMS), "no model table")):
-        with pytest.raises(InputError, match=reason):
+    for rows, key in ((fit("NET_FIT"), "other_kind"), (grid(FIRMS), "no_model")):
+        with pytest.raises(InputError) as refused:
             write_scoring_workbook(written(rows, tmp_path / "m.csv"), tmp_path / "s.xlsx")
+        assert says(refused.value, f"development.scoring.{key}")
+
+
+def saved(rows, path):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("target", ["model.xlsx", "firms.xlsx"])
+def test_no_input_is_replaced_even_by_force(target, tmp_path):
+    model = saved(MODELS["typed"](), tmp_path / "model.xlsx")
+    firms = saved(grid(odd_firms()), tmp_path / "firms.xlsx")
+    before = (tmp_path / target).read_bytes()
+    with pytest.raises(InputError) as refused:
+        write_scoring_workbook(model, tmp_path / target, firms=firms, overwrite=True)
+    assert says(refused.value, "batch.output_is_input")
+    assert (tmp_path / target).read_bytes() == before
+
+
+def test_a_name_that_is_taken_is_refused_or_renumbered(tmp_path):
+    model, output = written(MODELS["typed"](), tmp_path / "m.csv"), tmp_path / "s.xlsx"
+    output.write_bytes(b"mine")
+    with pytest.raises(InputError) as refused:
+        write_scoring_workbook(model, output)
+    assert says(refused.value, "batch.exists")
+    assert write_scoring_workbook(model, output, renumber=True) == tmp_path / "s (2).xlsx"
+    assert output.read_bytes() == b"mine"
