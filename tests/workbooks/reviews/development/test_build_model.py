@@ -143,9 +143,8 @@ def test_real_files_go_through_as_they_are(name, flag, scope, auroc, tmp_path):
     if flag in ("F", "Y"):  # a file with ratings gives a shadow rating instead
         with pytest.raises(InputError) as refused, using(host, Host.TERMINAL):
             run_file(TEMPLATE, file, output)
-        assert says(
-            refused.value, "reading.or_name_column", remedy=use_column("default", "HEADING")
-        )
+        key, heading = ("by_letter", "A") if flag == "F" else ("column", "HEADING")
+        assert says(refused.value, f"reading.or_name_{key}", remedy=use_column("default", heading))
     options = Options(columns={"default": flag} if flag else {})
     notes = run_file(TEMPLATE, file, output, options=options).report.notes
     assert says(notes[1], "development.scope.rows.defaults" if "rows" in scope else SCOPE, **scope)

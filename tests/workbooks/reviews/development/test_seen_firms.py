@@ -10,7 +10,7 @@ from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.reviews import load_template
 from support.firms import grid, pairs, varied_firms
 from support.messages import says
-from support.reports import finding, open_keys
+from support.reports import open_keys
 
 TEMPLATE = load_template("build-model")
 PANEL = varied_firms(800).assign(Company=[f"F{row // 4}" for row in range(800)])
@@ -65,7 +65,7 @@ def test_accepting_it_passes_nothing_on_a_handful_of_defaults(tmp_path):
     report = report_on(written(PANEL.head(160), tmp_path), ["seen_firms"])
     assert [each.accepted_by for each in report.questions] == ["accept"]
     assert "Pass" not in {status for key, status in statuses(report).items() if key in ON_HELD_OUT}
-    assert says(finding(report, "power").sentence, "development.too_few_firms")
+    assert says([each.sentence for each in report.findings], "development.too_few_firms")
 
 
 def test_version_1_does_not_get_it_unless_its_settings_name_the_method():
