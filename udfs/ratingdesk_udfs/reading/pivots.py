@@ -36,7 +36,8 @@ def label_rows(sheet: Sheet, rows: Ints, groups: Collection[int]) -> dict[int, I
         starts_group = np.diff(key, prepend=-1) != 0
         key = _joined(key, column, source)
         if index in gapped:
-            is_label = filled[starts_group].all() and not np.any(column.numbers[rows] % 1 > 0)
+            numbers = column.numbers[rows]
+            is_label = filled[starts_group].all() and not np.any(numbers > np.floor(numbers))
             if (
                 not is_label
                 or np.unique(key).size != filled.sum()

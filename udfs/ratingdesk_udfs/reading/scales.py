@@ -48,7 +48,7 @@ def match_key(cell: Any) -> Hashable:
 
 def as_label(cell: Any) -> Label:
     key = symbol_key(cell)
-    if isinstance(key, str):
+    if isinstance(key, str) or not math.isfinite(key):
         return tidy(as_text(cell))
     return int(key) if key.is_integer() else key
 

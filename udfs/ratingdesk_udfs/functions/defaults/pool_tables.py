@@ -23,10 +23,9 @@ NO_DEFAULT = "defaults_functions.no_default"
 ALL_POOLS = "All"
 
 
-def or_reason(values: Floats, reason: str | CellError) -> list[Any]:
-    """The values as cells, with an error, or the #N/A of a message's key, in place of each NaN."""
-    if isinstance(reason, str) and np.isnan(values).any():
-        reason = undefined(say(reason))
+def or_reason(values: Floats, key: str) -> list[Any]:
+    """The values as cells, with the #N/A of this message in place of each NaN."""
+    reason = undefined(say(key)) if np.isnan(values).any() else None
     return [reason if np.isnan(value) else value for value in values.tolist()]
 
 

@@ -107,13 +107,10 @@ def _starts_with_periods(table: Floats) -> bool:
 
 
 def _ends_in_its_total(sizes: Floats) -> bool:
-    are_shares = any(math.isclose(sizes.sum(), whole) for whole in (1, 100))
-    return (
-        len(sizes) > 3
-        and not are_shares
-        and sizes[-1] > 0
-        and math.isclose(sizes[-1], sizes[:-1].sum())
-    )
+    values = sizes.tolist()  # Python adds up absurd sizes without a warning
+    if len(values) <= 3 or any(math.isclose(sum(values), whole) for whole in (1, 100)):
+        return False
+    return values[-1] > 0 and math.isclose(values[-1], sum(values[:-1]))
 
 
 def on_one_scale(base: Scores, current: Scores, choice: ScaleChoice) -> tuple[Scores, Scores]:
