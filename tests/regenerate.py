@@ -57,10 +57,13 @@ def freeze_templates():
     for template in map(load_template, TEMPLATES):
         name, version = template.name, template.version
         if version not in (each.version for each in formats(name)):
-            stated = declared_format(template)
-            lines = [f"\n[{name}.{version}]", f"rows = {stated.rows}"]
-            lines += [f"checks = {json.dumps(stated.checks)}", f"\n[{name}.{version}.columns]"]
-            lines += [f'"{table}" = {json.dumps(keys)}' for table, keys in stated.columns.items()]
+            now, before = declared_format(template), formats(name)[-1]
+            lines = [f"\n[{name}.{version}]"]
+            if (now.rows, now.checks) != (before.rows, before.checks):
+                lines += [f"rows = {now.rows}", f"checks = {json.dumps(now.checks)}"]
+            for table, keys in now.columns.items():
+                if keys != before.columns.get(table):
+                    lines.append(f'columns."{table}" = {json.dumps(keys)}')
             write(RELEASED, RELEASED.read_text(encoding="utf-8") + "\n".join(lines) + "\n")
             write_template(template, FIXTURES / f"{name}-{version}.xlsx")
 

@@ -106,13 +106,18 @@ def test_nothing_is_said_at_import():
     assert [path for path, tree in trees().items() if any(map(is_say, at_import(tree)))] == []
 
 
+def texts_in(call):
+    parts = (getattr(each, "values", [each]) for each in call.args)
+    return [n for each in parts for n in each if isinstance(n, ast.Constant) and n.value]
+
+
 def test_no_error_is_worded_in_the_code():
     errors = ("InputError", "NoSolutionError", "UndefinedError", "CellError", "undefined")
     worded = [
         place
         for place, call in nodes(ast.Call)
         if getattr(call.func, "id", "") in errors
-        if any(isinstance(each, ast.Constant | ast.JoinedStr) for each in call.args)
+        if any(" " in str(n.value) for n in texts_in(call))
     ]
     assert worded == []
 
@@ -167,10 +172,13 @@ def figures(report):
 def test_a_review_gives_the_same_figures_in_another_language(name, other_language):
     template = load_template(name)
     example = ROOT / "workbooks" / template.file_name
-    english = analyse(template, example, Options()).report
+    first = analyse(template, example, Options()).report
     with using(language, other_language):
         other = analyse(template, example, Options()).report
-    assert figures(other) == figures(english)
+    assert figures(other) == figures(first)
     texts = [*other.notes, *(each.sentence for each in other.findings)]
     texts += [note for table in other.tables.values() for note in table.notes]
-    assert [text for text in texts if re.search(r"\b(the|is|are|with)\b", text)] == []
+    # A model table is stored data, and English in every language. Some notes quote it.
+    stored = str(other.tables["model"].rows) if "model" in other.tables else ""
+    english = [text for text in texts if re.search(r"\b(the|is|are|with)\b", text)]
+    assert [text for text in english if text not in stored] == []

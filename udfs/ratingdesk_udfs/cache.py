@@ -7,6 +7,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 
+from ratingdesk_engine.messages import language
 from ratingdesk_udfs.reading.ranges import Grid
 
 MAX_ENTRIES = 64
@@ -28,7 +29,7 @@ def _fingerprint(inputs: object) -> bytes | None:
 
 
 def cached(inputs: object, calculate: Callable[[], Grid]) -> Grid:
-    key = _fingerprint(inputs)
+    key = _fingerprint((inputs, language.get()))  # results hold messages
     if key is None:
         return calculate()
     with _lock:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ratingdesk_engine.errors import InputError, RatingDeskError
-from ratingdesk_engine.messages import Host, host, language, say, using
+from ratingdesk_engine.messages import Host, host, say, using
 from ratingdesk_udfs.broadcast import ScalarRange, broadcast, stacked
 from ratingdesk_udfs.cache import cached
 from ratingdesk_udfs.errors import NAME, NUM, VALUE, CellError, as_cell_error
@@ -50,8 +50,7 @@ def call(name: str, *args: Any, date1904: bool = False) -> Grid:
     try:
         with using(counts_from_1904, date1904), using(host, Host.WORKBOOK):
             if function.cache:
-                inputs = function.name, args, date1904, language.get()
-                return cached(inputs, partial(_grid, function, args))
+                return cached((function.name, args, date1904), partial(_grid, function, args))
             return _grid(function, args)
     except RatingDeskError as failure:
         return [[as_cell_error(failure)]]

@@ -50,7 +50,7 @@ def outside_workbook(key: str, /, **remedies: Remedy) -> str:
 
 
 def setting(name: str) -> Remedy:
-    """The place of a setting, as a noun: `--set scale=...`, or its cell, or its keyword."""
+    """The place of a setting, as a noun: `--set scale=VALUE`, or its cell, or its keyword."""
     return Remedy("setting", name)
 
 

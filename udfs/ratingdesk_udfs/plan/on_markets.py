@@ -12,15 +12,12 @@ _ON_ONE_FIRM = {
     "unreadable_volumes": "The volumes cannot be read, so a trading halt could go unseen",
     "trading_halt": "The share did not trade for a week or more",
     "thin_trading": "The price moved on fewer than a quarter of the days",
-    "low_equity_vol": "The volatility of equity is very low for a listed firm",
+    "low_equity_vol": "The volatility of equity is below 8%",
     "low_asset_vol": "The volatility of assets means calmer shares than any listed firm has",
-    "high_asset_vol": "The fitted volatility of assets is too high to believe",
+    "high_asset_vol": "The fitted volatility of assets is above 150%",
     "equity_spike": "Equity jumps and comes back, which is taken out as a split or typo",
     "debt_spike": "Debt jumps and comes back, which is taken out as a typo",
     "debt_jump": "Debt jumps, and the jump is kept as real",
-    "rate_spike": "The riskless rate jumps and comes back, which is taken out as a typo",
-    "rate_jump": "The riskless rate jumps, and the jump is kept as real",
-    "index_jump": "The share index jumps, which is left out as a typo or a new base",
 }
 
 # fmt: off
@@ -29,6 +26,9 @@ ON_MARKETS: tuple[Question, ...] = (
     Question("further_debt", "An unused column may hold further debt", Aspect.ESTIMATES, "COLUMN"),
     Question("cds_without_maturity", "CDS quotes name no maturity, and meet bond spreads", Aspect.MARKET_LEVEL),
     Question("other_market_maturity", "The spreads by rating are of another maturity", Aspect.MARKET_LEVEL | Aspect.MARKET_RATINGS),
+    Question("rate_spike", "The riskless rate jumps and comes back, which is taken out as a typo", Aspect.ONE_FIRM),
+    Question("rate_jump", "The riskless rate jumps, and the jump is kept as real", Aspect.ONE_FIRM),
+    Question("index_jump", "The share index jumps, which is left out as a typo or a new base", Aspect.ONE_FIRM),
     *(Question(key, title, Aspect.ONE_FIRM, "FIRM", in_summary=False) for key, title in _ON_ONE_FIRM.items()),
 )
 # fmt: on

@@ -73,7 +73,12 @@ class Format:
 def formats(review: str) -> list[Format]:
     """The released formats of a review, from the first on."""
     stated = tomllib.loads(RELEASED.read_text(encoding="utf-8")).get(review, {})
-    return [Format(review, int(version), **fields) for version, fields in stated.items()]
+    found, shape = [], {"columns": dict[str, Any]()}
+    for version, fields in stated.items():
+        shape |= {name: fields[name] for name in ("rows", "checks") if name in fields}
+        shape["columns"] = shape["columns"] | fields.get("columns", {})
+        found.append(Format(review, int(version), **fields | shape))
+    return found
 
 
 def format_from(review: str, version: int, named: Collection[str]) -> Format | None:

@@ -126,6 +126,22 @@ def test_each_doubt_on_a_firms_history_is_accepted_alone():
     assert passed(from_history(keys, debt, True)) == {"firms_priced", "outliers"}
 
 
+def test_a_typo_in_the_rates_that_all_firms_share_is_one_question():
+    draw = np.random.default_rng(2)
+    caps = pd.DataFrame(5000 * np.exp(draw.normal(0, 0.02, (len(DAYS), 4)).cumsum(0)), DAYS, NAMES)
+    debt = pd.DataFrame(3000, pd.DatetimeIndex(["2022-12-31"], name="Date"), NAMES)
+    rates = pd.DataFrame({"Rate": 0.04 + draw.normal(0, 2e-4, len(DAYS))}, DAYS)
+    rates.iloc[70] *= 10
+    asked, accepted = (
+        rd.spreads(
+            {"Market caps": caps, "Debt": debt, "Rates": rates}, history_years=0, accept=keys
+        )
+        for keys in ([], ["rate_spike"])
+    )
+    assert list(asked.questions.Key) == ["many_firms_in_doubt", "rate_spike"] and not passed(asked)
+    assert accepted.questions.empty and "firms_priced" in passed(accepted)
+
+
 def test_a_template_accepts_a_question_in_its_cell():
     firms = [["Leverage", "Asset vol", "CDS"], [0.6, 0.25, 0.02]]
     for accept, status in ((None, "Watch"), ("cds_without_maturity", "Pass")):

@@ -135,6 +135,17 @@ def test_a_series_without_pds_does_not_hide_the_statuses_of_another_from_a_doubt
     assert not any("Pass" in row for row in grades.rows)
 
 
+def test_lost_rows_hold_back_the_findings_of_each_series_too():
+    data = pd.concat([with_lost_rows().assign(Agency=name) for name in ("North", "South")])
+
+    def aurocs(report):
+        name = finding(report, "auroc").check.name
+        return [row[2] for row in report.tables["series"].rows if row[1] == name]
+
+    assert aurocs(reviewed(data)) == ["Watch"] * 2
+    assert aurocs(reviewed(data, accept="rows_lost")) == ["Pass"] * 2
+
+
 def test_a_question_about_the_history_holds_back_migration_alone():
     history = sound_book(0, 300, years=range(2021, 2025))[["ID", "As of", "Grade"]]
     history["Record status"] = history.ID.map(lambda number: "Valid" if number % 20 else "Deleted")

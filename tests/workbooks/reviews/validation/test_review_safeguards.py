@@ -60,7 +60,7 @@ def test_defaults_that_are_lost_to_a_blank_are_counted_and_judged(blanks, status
 def test_a_live_grade_d_is_lost_with_a_remedy_that_works():
     data = [HEADINGS, *obligor_rows("ABCD")]
     lost = findings(data, scale="A,B,C,D")["Data: completeness"]
-    assert lost["Status"] == "Fail" and says(lost["Finding"], "annual_review.lost.live_d")
+    assert lost["Status"] == "Fail" and says(lost["Finding"], "reviews.loss.live_d")
     kept, numbered = findings(data, scale="A,B,C,D,Default"), findings([HEADINGS, *obligor_rows()])
     assert [row["Value"] for row in kept.values()] == [row["Value"] for row in numbered.values()]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 from ratingdesk_engine.errors import InputError
-from ratingdesk_engine.messages import language, say, sentences
+from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.cache import cached
 from ratingdesk_udfs.errors import CellError, attempt
 from ratingdesk_udfs.kinds.blocks import CustomBlock
@@ -75,7 +75,7 @@ def serve(
         policy = policy_of(template, template.policy.read(settings), released, skipped=skipped)
         return Report.of(template, analyse(tables, policy), policy)
 
-    rules = released and released.version, skipped, counts_from_1904.get(), language.get()
+    rules = released and released.version, skipped, counts_from_1904.get()
     report = cached((template.name, grids, settings, rules), lambda: [[attempt(run)]])[0][0]
     if isinstance(report, Report) and released and (places or height):
         room = (0, 0) if places else ((height or 1) - 1, width or 20_000)

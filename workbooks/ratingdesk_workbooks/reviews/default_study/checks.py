@@ -6,8 +6,9 @@ from ratingdesk_udfs.functions.defaults.yearly import YEARS_REQUIRED
 from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_workbooks.report.checks import Check, checks_in
 from ratingdesk_workbooks.report.columns import COUNT, FOUR_DECIMALS, PERCENT, RATE, TWO_DECIMALS
+from ratingdesk_workbooks.reviews.portfolio_losses import FAILING_LOSS
 
-MOST_LOST, FAILING_LOSS = 0.01, 0.5  # every lost default lowers a published rate
+MOST_LOST = 0.01  # every lost default lowers a published rate
 FEWEST_POOLS = 3
 FEWEST_DEFAULTS_IN_ALL = 20
 SMALL_YEAR = 0.2

@@ -1,15 +1,15 @@
 """How much of the data the study could use, and the questions that its data raises."""
 
-from ratingdesk_engine.messages import key_of, listed, say
+from dataclasses import replace
+
+from ratingdesk_engine.messages import listed, say
 from ratingdesk_udfs import remedies
 from ratingdesk_udfs.functions.defaults.yearly import YearlyCounts
 from ratingdesk_udfs.plan.questions import Asked, ask
-from ratingdesk_udfs.portfolio.flagged import IN_DEFAULT
-from ratingdesk_workbooks.report.checks import Finding, Status, status_below
 from ratingdesk_workbooks.report.results import Section
-from ratingdesk_workbooks.reviews.default_study.checks import COMPLETENESS, FAILING_LOSS, MOST_LOST
+from ratingdesk_workbooks.reviews.default_study.checks import COMPLETENESS, MOST_LOST
 from ratingdesk_workbooks.reviews.default_study.subject import Subject
-from ratingdesk_workbooks.reviews.portfolio_losses import Losses, losses_in
+from ratingdesk_workbooks.reviews.portfolio_losses import usable_rows
 
 _SURELY_SOME_DEFAULTS = 10
 
@@ -20,18 +20,8 @@ def completeness_and_doubts(subject: Subject) -> Section:
     if len(portfolio.series) > 1:
         series, setting = listed(portfolio.series), remedies.setting("row_filter")
         questions.append(ask(say("default_study.pooled_series", series=series, setting=setting)))
-    if losses := losses_in(portfolio.reconciliation):
-        questions += losses.questions(MOST_LOST)
-    return Section([_completeness(losses)], questions=[*questions, *_open_year(subject.counts)])
-
-
-def _completeness(losses: Losses | None) -> Finding:
-    if losses is None:
-        return COMPLETENESS.finding(Status.PASS, say("default_study.completeness.whole"))
-    status, reason = status_below(-losses.share, -MOST_LOST, -FAILING_LOSS), losses.main_reason
-    case = "d_is_live" if status is not Status.PASS and key_of(reason) == IN_DEFAULT else "lost"
-    text = say(f"default_study.completeness.{case}", loss=losses.sentence, reason=reason)
-    return COMPLETENESS.finding(status, text, say("default_study.measure.lost"), losses.share)
+    losses = usable_rows(COMPLETENESS, portfolio.reconciliation, MOST_LOST)
+    return replace(losses, questions=[*questions, *losses.questions, *_open_year(subject.counts)])
 
 
 def _open_year(counts: YearlyCounts) -> list[Asked]:

@@ -25,7 +25,7 @@ from ratingdesk_engine.grading.grade_pds import GradeCounts
 from ratingdesk_engine.grading.models import MapModel, Ratings, SingleModel
 from ratingdesk_engine.grading.sample import Ratios
 from ratingdesk_engine.grading.screening import ScreenedRatio
-from ratingdesk_engine.messages import language, say
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.binning import BinnedRatio
 from ratingdesk_engine.scoring.scorecard import bin_ratios
 from ratingdesk_udfs.cache import cached
@@ -176,7 +176,7 @@ def recipe_of(
 def fitted_once(inputs: Any, fit: Callable[[], Result]) -> Result:
     """Cached by itself, so that typing in a new firm, a limit or a method does not fit again."""
     # A fit holds messages, such as the screening's findings.
-    return cached((__name__, inputs, language.get()), lambda: [[fit()]])[0][0]
+    return cached((__name__, inputs), lambda: [[fit()]])[0][0]
 
 
 def fit_model(

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
-from ratingdesk_engine.messages import say
+from ratingdesk_engine.messages import language, say
 from ratingdesk_engine.structural.implied import Instrument, implied_asset_vol, implied_leverage
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import SURVEY_SLACK, Model
@@ -50,7 +51,7 @@ def calibration(issuers: list[Issuer], model: Model, terms: Terms, progress: Pro
         instrument, years = issuer.compared_as
         pairs = tuple(sorted(issuer.at(years).items()))
         vol, leverage = _implied(
-            model, issuer.quote.spread, pairs, issuer.has_target, terms, instrument
+            model, issuer.quote.spread, pairs, issuer.has_target, terms, instrument, language.get()
         )
         curve = [
             None
@@ -79,6 +80,7 @@ def _implied(
     has_target: bool,
     terms: Terms,
     instrument: Instrument,
+    worded: Path,
 ) -> tuple[float | CellError, float | CellError]:
     firm, years, own = split_parameters(dict(pairs), terms)
     free = firm if has_target else replace(firm, target_leverage=None)

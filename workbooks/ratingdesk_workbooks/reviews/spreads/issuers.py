@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
-from ratingdesk_engine.messages import Message, say
+from ratingdesk_engine.messages import Message, language, say
 from ratingdesk_engine.structural.implied import Instrument
 from ratingdesk_engine.structural.jumps import Jump
 from ratingdesk_engine.structural.parameters import Terms
@@ -86,10 +87,15 @@ class Issuer:
 
     @property
     def questions(self) -> list[Asked]:
-        """Its doubts, asked of this firm alone. A firm that is not priced raises none."""
+        """Its doubts as questions, of this firm alone unless they are about data that all share.
+
+        A firm that is not priced raises none.
+        """
         return [
-            ask(doubt).within(self.name, say("spreads.of_firm", firm=self.name, remark=doubt))
-            for doubt in ([] if self.failure else self.doubts)
+            each.within(self.name, say("spreads.of_firm", firm=self.name, remark=each.message))
+            if each.question.about
+            else each
+            for each in map(ask, [] if self.failure else self.doubts)
         ]
 
     def doubt(self, reasons: Sequence[Message]) -> None:
@@ -116,12 +122,18 @@ def priced(
     model: Model, parameters: Mapping[str, float], terms: Terms, instrument: Instrument = "bond"
 ) -> Spread:
     """The spread, or why there is none. It is cached, so an edit of one firm prices that firm alone."""
-    return _cached_spread(model, tuple(sorted(parameters.items())), terms, instrument)
+    return _cached_spread(
+        model, tuple(sorted(parameters.items())), terms, instrument, language.get()
+    )
 
 
 @lru_cache(maxsize=20_000)
 def _cached_spread(
-    model: Model, pairs: tuple[tuple[str, float], ...], terms: Terms, instrument: Instrument
+    model: Model,
+    pairs: tuple[tuple[str, float], ...],
+    terms: Terms,
+    instrument: Instrument,
+    worded: Path,
 ) -> Spread:
     return attempt(spread_of, model, dict(pairs), terms, instrument)
 

@@ -5,8 +5,9 @@ from functools import partial
 from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_workbooks.report.checks import Check, checks_in
 from ratingdesk_workbooks.report.columns import P_VALUE, PERCENT
+from ratingdesk_workbooks.reviews.portfolio_losses import FAILING_LOSS
 
-LOST_WATCH, LOST_FAIL = 0.05, 0.5
+MOST_LOST = 0.05
 """The limits on the share of rows or defaults that could not be used."""
 
 _BY_P = "By p-value"
@@ -104,7 +105,7 @@ COMPLETE_YEARS = _calibration("complete_years", "Data: complete years", "Discrim
     "Under a third of the usual defaults, beyond chance; or under half of last year's obligors")
 COMPLETENESS = Check("completeness", "Data: completeness", "Reconciliation",
     "The share of the rows, or of the defaults if that is larger, that could not be used",
-    f"Above {LOST_WATCH:.0%}", f"Above {LOST_FAIL:.0%}", PERCENT, Aspect.NOTHING)
+    f"Above {MOST_LOST:.0%}", f"Above {FAILING_LOSS:.0%}", PERCENT, Aspect.NOTHING)
 # fmt: on
 
 CHECKS = checks_in(globals())

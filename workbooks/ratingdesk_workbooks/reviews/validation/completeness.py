@@ -1,18 +1,14 @@
-"""Whether rows were lost on the way to the tests, or a year lacks defaults or obligors."""
+"""Whether a year lacks defaults or obligors."""
 
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.messages import key_of, say, sentences
+from ratingdesk_engine.messages import say
 from ratingdesk_engine.monitoring.shortfall import Shortfall, rates_of_other_years, shortfall
 from ratingdesk_udfs import remedies
 from ratingdesk_udfs.plan.questions import Asked, ask
-from ratingdesk_udfs.portfolio.flagged import IN_DEFAULT
-from ratingdesk_udfs.portfolio.record import Reconciliation
-from ratingdesk_workbooks.report.checks import Status, status_below
+from ratingdesk_workbooks.report.checks import Status
 from ratingdesk_workbooks.report.results import Section, joined
-from ratingdesk_workbooks.reviews.portfolio_losses import losses_in
-from ratingdesk_workbooks.reviews.validation import checks
 from ratingdesk_workbooks.reviews.validation.checks import COMPLETE_YEARS
 from ratingdesk_workbooks.reviews.validation.grades import mean_pds
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
@@ -22,20 +18,6 @@ _LEAST_CYCLE = 0.03
 """The asset correlation that allows for good years, unless the user's is higher."""
 _FEW_DEFAULTS_SHARE, _FEW_OBLIGORS_SHARE, _ENOUGH_OBLIGORS = 1 / 3, 0.5, 30
 _ENOUGH_EXPECTED = 5
-
-
-def usable_rows(reconciliation: Reconciliation) -> Section:
-    """Judges the share of the rows and defaults that belong in the tests but could not be used."""
-    losses = losses_in(reconciliation)
-    if losses is None:
-        return Section([checks.COMPLETENESS.finding(Status.PASS, say("annual_review.lost.none"))])
-    status = status_below(-losses.share, -checks.LOST_WATCH, -checks.LOST_FAIL)
-    said = [losses.sentence, say("annual_review.lost.reason", reason=losses.main_reason)]
-    if status is not Status.PASS and key_of(losses.main_reason) == IN_DEFAULT:
-        said.append(say("annual_review.lost.live_d"))
-    measure = say("annual_review.measure.share_lost")
-    finding = checks.COMPLETENESS.finding(status, sentences(*said), measure, losses.share)
-    return Section([finding], questions=losses.questions(checks.LOST_WATCH))
 
 
 def complete_years(outcomes: Outcomes, stocks: list[Stock], policy: ReviewPolicy) -> Section:

@@ -72,8 +72,8 @@ def compare_grades(portfolio: Portfolio, stock: Stock, policy: ReviewPolicy) -> 
     finding = check.finding(Status.NOTE, views.marked(sentence, simulated))
     test = attempt(grade_test, *pairs, rows.parent[owned][found])
     if not isinstance(test, CellError):
-        verdict, p = test.verdict(policy.confidence), p_text(test.p_value)
-        said = sentences(finding.sentence, say("annual_review.parents.sign", verdict=verdict, p=p))
+        case, p = "better" if test.rejects(policy.confidence) else "alike", p_text(test.p_value)
+        said = sentences(finding.sentence, say(f"annual_review.parents.sign.{case}", p=p))
         measure = say("annual_review.measure.sign_p")
         finding = check.finding(Status.NOTE, said, measure, test.p_value)
     notes = [views.marked(say("annual_review.parents.grades_note", when=when), simulated)]

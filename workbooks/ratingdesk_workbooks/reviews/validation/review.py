@@ -16,11 +16,13 @@ from ratingdesk_udfs.reading.values import is_blank
 from ratingdesk_workbooks.render.live.serving import Tables
 from ratingdesk_workbooks.report.results import Results, Section, joined
 from ratingdesk_workbooks.reviews.common import SIMULATED_PREFIX
+from ratingdesk_workbooks.reviews.portfolio_losses import usable_rows
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
 from ratingdesk_workbooks.reviews.reconciliation import reconciliation
 from ratingdesk_workbooks.reviews.validation import parents, series
 from ratingdesk_workbooks.reviews.validation.calibration import calibration
-from ratingdesk_workbooks.reviews.validation.completeness import complete_years, usable_rows
+from ratingdesk_workbooks.reviews.validation.checks import COMPLETENESS, MOST_LOST
+from ratingdesk_workbooks.reviews.validation.completeness import complete_years
 from ratingdesk_workbooks.reviews.validation.discrimination import discrimination
 from ratingdesk_workbooks.reviews.validation.migration import MATRIX, migration, without_moves
 from ratingdesk_workbooks.reviews.validation.notes import about_charts, about_reading, about_series
@@ -42,8 +44,8 @@ def analyse(tables: Tables, policy: ReviewPolicy) -> Results:
     portfolio = with_grades(read_portfolio(data, rules, defaults=defaults, master_scale=scale))
     if policy.base_year is not None and policy.base_year not in portfolio.years:
         raise InputError(say("annual_review.no_base_year", year=policy.base_year))
-    on_reading, losses = list(portfolio.questions), usable_rows(portfolio.reconciliation)
-    on_data = [*on_reading, *losses.questions]
+    losses = usable_rows(COMPLETENESS, portfolio.reconciliation, MOST_LOST)
+    on_data = [*portfolio.questions, *losses.questions]
     analyses = [series.each_series(portfolio, partial(_tests, policy, on_data))]
     tests, left_out = series.merged(analyses[0]), list(portfolio.reconciliation.left_out)
     notes = about_series(portfolio, analyses[0])
@@ -61,12 +63,12 @@ def analyse(tables: Tables, policy: ReviewPolicy) -> Results:
             tests = joined([tests, series.merged(analyses[1])])
             notes += about_series(followed, analyses[1])
             left_out += followed.reconciliation.left_out
-            on_reading += _on_moves(followed)
+            on_data += _on_moves(followed)
     axes = outcomes_of(portfolio, portfolio.tested).axes
-    further = [about_charts(axes, tests), series.series_table(analyses, on_reading, policy)]
+    further = [about_charts(axes, tests), series.series_table(analyses, on_data, policy)]
     return Results(
         say("annual_review.tests_of" if axes.years else "annual_review.tests", year=axes.latest),
-        [Section([], further, on_reading), losses, tests, reconciliation(portfolio)],
+        [Section([], further, on_data), losses, tests, reconciliation(portfolio)],
         [*about_reading(portfolio, axes, [*data.left_out, *left_out]), *notes],
         left_out,
     )

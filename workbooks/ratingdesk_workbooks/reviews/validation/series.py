@@ -114,11 +114,11 @@ def _stacked(tables: Mapping[str, Figures]) -> Figures:
 
 
 def series_table(
-    analyses: Sequence[BySeries], on_reading: Sequence[Asked], policy: ReviewPolicy
+    analyses: Sequence[BySeries], on_data: Sequence[Asked], policy: ReviewPolicy
 ) -> Figures:
-    """The findings of each series, under the open doubts on the reading and under its own."""
+    """The findings of each series, under the open doubts on the whole data and under its own."""
     rows = [
-        [name, *finding.under(policy.open([*on_reading, *part.questions])).row]
+        [name, *finding.under(policy.open([*on_data, *part.questions])).row]
         for parts in analyses
         for name, part in parts.items()
         for finding in sorted(part.findings, key=lambda each: CHECKS.index(each.check))
