@@ -102,7 +102,8 @@ class ColumnProfile:
     @property
     def like_labels(self) -> bool:
         """Text or whole numbers, as identifiers are."""
-        return self.numbers is None or not (self.numbers % 1).any()
+        numbers = self.numbers
+        return numbers is None or (bool(np.isfinite(numbers).all()) and not (numbers % 1).any())
 
     @property
     def like_counts(self) -> bool:
