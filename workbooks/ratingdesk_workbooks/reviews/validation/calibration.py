@@ -159,7 +159,7 @@ def _fit_finding(latest: Floats, outcomes: Outcomes, policy: ReviewPolicy) -> Fi
     if policy.rejects(p_value):
         pds, defaults, obligors = _held_grades(latest)
         rates = defaults / obligors
-        at = int(np.argmax(obligors * (rates - pds) ** 2 / (pds * (1 - pds))))
+        at = int(np.argmax(obligors * (rates - pds) ** 2 / np.maximum(pds * (1 - pds), 1e-280)))
         grade = outcomes.axes.grades[np.flatnonzero(latest[0])[at]]
         said = [
             say("annual_review.pd_fit.rejected", when=when, p=p_text(p_value)),
