@@ -14,6 +14,7 @@ from ratingdesk_workbooks.batch.runs import analyse
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 from support.data import ROOT
+from support.messages import says
 
 SOURCES = [
     p for top in ("engine", "udfs", "workbooks", "addin") for p in (ROOT / top).rglob("*.py")
@@ -179,6 +180,6 @@ def test_a_review_gives_the_same_figures_in_another_language(name, other_languag
     texts = [*other.notes, *(each.sentence for each in other.findings)]
     texts += [note for table in other.tables.values() for note in table.notes]
     # A model table is stored data, and English in every language. Some notes quote it.
-    stored = str(other.tables["model"].rows) if "model" in other.tables else ""
+    stored = [key for key in entries() if key.startswith("grading_functions.note.")]
     english = [text for text in texts if re.search(r"\b(the|is|are|with)\b", text)]
-    assert [text for text in english if text not in stored] == []
+    assert [text for text in english if not any(says(text, key) for key in stored)] == []

@@ -76,7 +76,7 @@ def one_answer(command, block, grid, folder):
         getattr(rd, command)(as_frame(grid))._run,
     ]
     answers = [call(template.function, block, grid)]
-    answers += [block_cells(run.results.blocks[block]) for run in runs]
+    answers += [block_cells(run.report.tables[block]) for run in runs]
     # A sentence may name its file.
     answers = [[[c for c in row if len(str(c)) < 40] for row in cells] for cells in answers]
     assert all(answer == answers[0] for answer in answers)

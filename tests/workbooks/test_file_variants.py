@@ -100,7 +100,7 @@ def figures(template, file):
     options = Options(settings={k: str(v) for k, v in template.example_settings.items()})
     report = run_file(template, file, file.with_name("report.xlsx"), options=options)
     sheets = stored_cells(report.path) | {"Reconciliation": []}
-    rows = (row for sheet in template.sheets for row in sheets.get(sheet.name, []))
+    rows = (row for each in template.chapters if each.live for row in sheets.get(each.name, []))
     return [cell for row in rows for cell in row if isinstance(cell, float)]
 
 

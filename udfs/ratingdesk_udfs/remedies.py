@@ -4,6 +4,7 @@ A remedy fills a blank of a message. All but `setting` and `option` are an instr
 capital or a full stop, such as `give --set layout=counts`.
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -31,7 +32,7 @@ class Remedy:
             value=value,
             typed_name=_typed(name),
             typed=_typed(str(value)),
-            literal=f'"{value}"' if isinstance(value, str) else value,
+            literal=json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value,
             flag=name.replace("_", "-"),
             keyword=_KEYWORDS.get(name, name),
             heading=role.upper() if role in ("id", "pd") else role.replace("_", " ").capitalize(),
@@ -76,7 +77,8 @@ def no_column(role: str, heading: str) -> Remedy:
 
 def use_unit(column: str, unit: str) -> Remedy:
     """State the unit of a column, which is named by its role or its heading."""
-    return Remedy("use_unit", column, unit)
+    # No heading proves percent where every number could be a decimal, so a workbook converts them.
+    return Remedy("use_percent" if unit == "percent" else "use_unit", column, unit)
 
 
 def use_sheet(sheet: str) -> Remedy:

@@ -10,7 +10,7 @@ from ratingdesk_udfs.errors import VALUE, CellError
 from ratingdesk_workbooks.render.live.places import filled_places, places_text, read_places
 from ratingdesk_workbooks.render.xlsx.text import wrap
 from support.messages import says
-from support.toy_review import CURVE, EXTRA, FIGURES, LEVEL, PASSES, TEMPLATE, report_on
+from support.toy_review import CURVE, EXTRA, FIGURES, LEVEL, PASSES, TEMPLATE, asked, report_on
 from support.workbooks import SEE_MORE_NOTES
 
 
@@ -57,6 +57,14 @@ def test_a_finding_too_long_for_its_row_stands_whole_among_the_further_notes():
     assert grid[1][4] == "Good." and grid[2][4].endswith(SEE_MORE_NOTES)
     assert len(wrap(grid[2][4], 60)) == 2
     assert " ".join(row[5] for row in grid).strip() == f"Level: {sentence}"
+
+
+def test_a_question_too_long_for_a_cell_goes_on_in_the_next_row():
+    question = replace(asked("missing_pds"), message=" ".join(f"word{n}" for n in range(70)))
+    report = report_on(questions=[question])
+    _, *rows = filled("questions|table|A1:D6", report)
+    assert [row[0] for row in rows] == ["missing_pds", "", "", "", ""]
+    assert " ".join(row[2] for row in rows).strip() == report.questions[0].text
 
 
 def test_a_failed_analysis_empties_every_table_and_says_why():

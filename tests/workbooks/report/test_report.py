@@ -8,7 +8,7 @@ import pytest
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import Host, host, key_of, using
 from ratingdesk_udfs.plan.question import Kind
-from ratingdesk_udfs.plan.questions import QUESTIONS
+from ratingdesk_udfs.plan.questions import QUESTIONS, told_apart
 from ratingdesk_workbooks.report.checks import Status
 from ratingdesk_workbooks.report.released import formats
 from support.messages import says
@@ -83,6 +83,21 @@ def test_a_key_without_its_column_accepts_nothing_and_is_remarked_on():
     report = report_on(questions=[VOID], policy=accepting("void_rows"))
     assert open_keys(report) == [VOID.key]
     assert says(report.notes, "report.not_asked", keys="void_rows")
+    assert VOID.key in report.notes[-1]
+
+
+def test_a_key_may_be_copied_with_the_marks_around_it():
+    policy = accepting(f'["{PERCENT.key}"], {VOID.key.upper()}.')
+    assert open_keys(report_on(questions=[PERCENT, VOID], policy=policy)) == []
+
+
+def test_names_that_differ_only_in_signs_get_keys_of_their_own_that_never_pass_to_another():
+    names = ["A&B, Inc.", "A B Inc", "★", "☆", "삼성전자(주)", "삼성전자 주", "Acme"]
+    keys = {name: asked("trading_halt", part).key for name, part in told_apart(names).items()}
+    assert len(set(keys.values())) == len(names) and keys["Acme"] == "trading_halt:acme"
+    assert accepting(", ".join(keys.values())).accepted_keys == list(keys.values())
+    alone = asked("trading_halt", told_apart(names[1:])["A B Inc"]).key
+    assert alone not in keys.values()
 
 
 def test_a_misspelt_key_is_refused():

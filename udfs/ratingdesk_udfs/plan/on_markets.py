@@ -12,7 +12,7 @@ _ON_ONE_FIRM = {
     "unreadable_volumes": "The volumes cannot be read, so a trading halt could go unseen",
     "trading_halt": "The share did not trade for a week or more",
     "thin_trading": "The price moved on fewer than a quarter of the days",
-    "low_equity_vol": "The volatility of equity is below 8%",
+    "low_equity_vol": "The volatility of equity in a history of prices is below 8%",
     "low_asset_vol": "The volatility of assets means calmer shares than any listed firm has",
     "high_asset_vol": "The fitted volatility of assets is above 150%",
     "equity_spike": "Equity jumps and comes back, which is taken out as a split or typo",
@@ -23,8 +23,8 @@ _ON_ONE_FIRM = {
 # fmt: off
 ON_MARKETS: tuple[Question, ...] = (
     Question("many_firms_in_doubt", "Over a quarter of the priced firms have an open question", Aspect.ESTIMATES),
-    Question("further_debt", "An unused column may hold further debt", Aspect.ESTIMATES, "COLUMN"),
-    Question("cds_without_maturity", "CDS quotes name no maturity, and meet bond spreads", Aspect.MARKET_LEVEL),
+    Question("further_debt", "An unused column beside long-term debt may hold further debt", Aspect.ESTIMATES, "COLUMN"),
+    Question("cds_without_maturity", "CDS quotes name no maturity, and are compared with bond spreads", Aspect.MARKET_LEVEL),
     Question("other_market_maturity", "The spreads by rating are of another maturity", Aspect.MARKET_LEVEL | Aspect.MARKET_RATINGS),
     Question("rate_spike", "The riskless rate jumps and comes back, which is taken out as a typo", Aspect.ONE_FIRM),
     Question("rate_jump", "The riskless rate jumps, and the jump is kept as real", Aspect.ONE_FIRM),

@@ -53,6 +53,6 @@ ON_RATINGS: tuple[Question, ...] = (
     Question("grade_like_code", "A grade like 99 lies far from the others, or grade 0 defaults far out of line", about="GRADE"),
     Question("score_like_code", "A score like −999 lies far from all others", _RANKING, "SCORE"),
     Question("pds_like_percent", "The PDs average over 10% and forecast 20 times the defaults, as if in percent", _LEVEL),
-    Question("missing_pds", "Some obligors have no PD", _LEVEL),
+    Question("missing_pds", "Some of the obligors that are tested have no PD", _LEVEL),
 )
 # fmt: on

@@ -1,6 +1,9 @@
 """The one registry of questions, and asking one of them."""
 
 import re
+import zlib
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ratingdesk_engine.messages import Message
@@ -43,3 +46,17 @@ def ask(message: Message, *about: str) -> Asked:
 def key_part(name: str) -> str:
     """A name in lower case and with no sign but + and -, so that a shell and a list take it whole."""
     return re.sub(r"[^\w+-]+", "_", name.casefold()).strip("_")
+
+
+def told_apart(names: Iterable[str]) -> dict[str, str]:
+    """What to call each of these names in a key, so that no two share one.
+
+    Names that differ only in case or signs get a checksum. Unlike a running number, it cannot pass
+    to another name when the data changes.
+    """
+    parts = {name: key_part(name) for name in names}
+    counts = Counter(parts.values())
+    return {
+        name: part if part and counts[part] == 1 else f"{part}_{zlib.crc32(name.encode()):08x}"
+        for name, part in parts.items()
+    }

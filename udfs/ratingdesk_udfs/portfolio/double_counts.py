@@ -1,5 +1,7 @@
 """Rows that count the same obligors twice."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ratingdesk_udfs.portfolio.combinations import joint_codes, repeats
@@ -66,7 +68,7 @@ def check_shared_names(records: RatingRows) -> None:
                 heading=heading,
                 identifier=own,
                 as_id=records.table.naming("id", heading),
-                as_facility=records.table.naming("facility", own),
+                as_facility=replace(records.table.naming("facility", own), kind="further_column"),
             )
 
 

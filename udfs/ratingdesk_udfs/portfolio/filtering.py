@@ -47,6 +47,17 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
     return passing, in_scope
 
 
+def kept_by_name(table: InputTable, conditions: str, heading: str) -> set[object]:
+    """The keys of the values that a condition like `Status = Draft, Final` keeps in this column."""
+    matches = (_CONDITION.fullmatch(condition.strip()) for condition in conditions.split(";"))
+    return {
+        value_key(value)
+        for match in matches
+        if match and match["sign"] == "=" and _heading(table, match["heading"].strip()) == heading
+        for value in split_values(match["values"].strip())
+    }
+
+
 def account_for_outside(
     records: RatingRows, outside: InputTable, in_scope: Bools, flag_values: str | None
 ) -> None:
@@ -76,6 +87,7 @@ def account_for_outside(
 
 def _heading(table: InputTable, typed: str) -> str:
     found = [heading for heading in table.cells if name_key(heading) == name_key(typed)]
+    found.sort(key=lambda heading: heading != typed)
     found += [h for f in FIELDS if name_key(f.name) == name_key(typed) for h in table.candidates(f)]
     if not found:
         advice = suggestion(typed, table.cells)

@@ -10,7 +10,7 @@ import numpy as np
 from ratingdesk_engine.arrays import Bools, Floats, Ints
 from ratingdesk_engine.messages import say
 from ratingdesk_udfs.errors import unless_refused
-from ratingdesk_udfs.plan.questions import Asked, ask
+from ratingdesk_udfs.plan.questions import Asked, ask, told_apart
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
 from ratingdesk_udfs.portfolio.combinations import joint_codes
 from ratingdesk_udfs.portfolio.grading import Graded
@@ -123,16 +123,9 @@ class RatingRows:
             raise self.table.refusal("portfolio.no_usable_row", reasons=reasons)
 
     def ask(self, key: str, /, *about: str, **blanks: object) -> None:
-        """Ask the question that the message of this key words, of what `about` names.
-
-        Names that differ only in case or punctuation get a number in the question's key.
-        """
-        message = say(key, **blanks)
-        asked, number = ask(message, *about), 1
-        while any(each.key == asked.key for each in self.questions):
-            number += 1
-            asked = ask(message, *about, str(number))
-        self.questions.append(asked)
+        """Ask the question that the message of this key words, of what `about` names."""
+        called = told_apart([*self.table.cells, *about])
+        self.questions.append(ask(say(key, **blanks), *map(called.__getitem__, about)))
 
     @property
     def owners(self) -> Ints:

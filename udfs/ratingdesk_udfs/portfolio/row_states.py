@@ -7,8 +7,9 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_udfs.portfolio.column_profile import ColumnProfile
+from ratingdesk_udfs.portfolio.filtering import kept_by_name
 from ratingdesk_udfs.portfolio.rating_rows import FEW_STATES, RatingRows
-from ratingdesk_udfs.reading.flags import means_default
+from ratingdesk_udfs.reading.flags import means_default, value_key
 from ratingdesk_udfs.reading.values import as_text, name_key
 from ratingdesk_udfs.remedies import set_to
 
@@ -50,9 +51,7 @@ def check_row_states(records: RatingRows, *, is_dated: bool) -> None:
             _check_ends(
                 records, heading, rows[np.isin(profile.codes, places)], profile.values[places[0]]
             )
-        is_filtered = name_key(heading) in name_key(records.rules.row_filter)
-        if not is_filtered and (places := list(_marked(heading, profile, _VOID))):
-            _check_void(records, heading, profile, places)
+        _check_void(records, heading, profile)
 
 
 def _check_ends(records: RatingRows, heading: str, rows: Ints, word: object) -> None:
@@ -70,12 +69,15 @@ def _check_ends(records: RatingRows, heading: str, rows: Ints, word: object) -> 
         )
 
 
-def _check_void(
-    records: RatingRows, heading: str, profile: ColumnProfile, places: list[int]
-) -> None:
+def _check_void(records: RatingRows, heading: str, profile: ColumnProfile) -> None:
+    """Ask about void rows that pass the filter, unless it keeps their value by name."""
+    conditions = records.rules.row_filter or ""
+    kept = kept_by_name(records.table, conditions, heading)
+    marked = _marked(heading, profile, _VOID)
+    places = [place for place in marked if value_key(profile.values[place]) not in kept]
     if (count := int(np.isin(profile.codes, places).sum())) >= _ENOUGH:
         words = ", ".join(as_text(profile.values[place]) for place in places)
-        remedy = set_to("row_filter", f"{heading} <> {words}")
+        remedy = set_to("row_filter", f"{conditions}; {heading} <> {words}".lstrip("; "))
         records.ask(
             "portfolio.void_rows", heading, heading=heading, words=words, rows=count, remedy=remedy
         )

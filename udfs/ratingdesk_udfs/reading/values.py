@@ -99,10 +99,10 @@ def first_few(cells: Sequence[Any], most: int) -> str:
     return ", ".join(map(as_text, cells[:most])) + (", ..." if len(cells) > most else "")
 
 
-def suggestion(typed: object, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest of the known names, or else lists them."""
+def suggestion(typed: object, known: Iterable[str], otherwise: str = "") -> str:
+    """A sentence that offers the nearest of the known names; or else `otherwise`, or a list of them."""
     by_key = {name_key(name): name for name in known}
     nearest = get_close_matches(name_key(typed), by_key, n=1, cutoff=0.6)
     if nearest:
         return say("reading.did_you_mean", name=by_key[nearest[0]])
-    return say("reading.use_one_of", names=first_few(list(by_key.values()), 20))
+    return otherwise or say("reading.use_one_of", names=first_few(list(by_key.values()), 20))

@@ -79,6 +79,8 @@ def inspect_file(
         views += [_view(table.name, table, None) for table in _candidates(source, main)]
     roles = [each.name for each in source.sought.get(main, ())]
     remarks = [] if refusal else input_remarks(source)
+    if template.inspect and not refusal:
+        remarks.append(say("batch.further_questions"))
     return FileView(views, inspection, remarks, refusal, roles, questions)
 
 

@@ -1,11 +1,14 @@
 """A table of a report as the cells and notes that a reader sees."""
 
+import textwrap
+from dataclasses import replace
 from typing import Any
 
 from ratingdesk_engine.messages import Message, key_of, say, sentences
 from ratingdesk_udfs.errors import CellError
 from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.tables import Table, plain
+from ratingdesk_workbooks.report.chapters import ASKED
 from ratingdesk_workbooks.report.columns import Figures
 
 UNDEFINED = "n/a"
@@ -27,6 +30,18 @@ def block_cells(table: Table) -> Grid:
     cells = [[plain(cell) for cell in row] for row in rows]
     worded = [[UNDEFINED if isinstance(cell, CellError) else cell for cell in row] for row in cells]
     return padded(worded, None, None)
+
+
+def for_arrays(table: Figures) -> Figures:
+    """The table as a formula can return it: a question too long for a cell goes on in the next row."""
+    if table.name != ASKED.name:
+        return table
+    rows = [
+        [key, kind, part, effect] if not number else [None, None, part, None]
+        for key, kind, text, effect in table.rows
+        for number, part in enumerate(textwrap.wrap(text, LONGEST_TEXT, break_on_hyphens=False))
+    ]
+    return replace(table, rows=rows)
 
 
 def fixed_cells(table: Table, height: int | None, width: int | None) -> Grid:

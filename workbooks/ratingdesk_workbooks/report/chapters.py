@@ -83,7 +83,8 @@ ASKED = Block(
     "questions",
     "",
     (Column("Key", SENTENCE), Column("Kind", LABEL), *columns(SENTENCE, "Question", "Effect")),
-    20,
+    40,
+    row_height=56,
 )
 QUESTIONS = Chapter(
     "Questions", "Questions about the data", (24, 8, 80, 40), [ASKED], optional=True

@@ -11,6 +11,7 @@ from ratingdesk_udfs import remedies
 from ratingdesk_udfs.plan.question import Kind
 from ratingdesk_udfs.plan.questions import Asked
 from ratingdesk_udfs.reading.table import LeftOut
+from ratingdesk_udfs.reading.values import suggestion
 from ratingdesk_workbooks.report.chapters import ASKED, FINDINGS, Chapter
 from ratingdesk_workbooks.report.checks import Finding, Status
 from ratingdesk_workbooks.report.columns import Figures
@@ -19,6 +20,7 @@ from ratingdesk_workbooks.report.settings import Policy
 from ratingdesk_workbooks.report.template import Template
 
 _COUNTED = Status.FAIL, Status.WATCH, Status.PASS, Status.NOT_TESTED
+_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -111,8 +113,9 @@ def _listed(asked: Asked, policy: Policy, findings: Sequence[Finding]) -> Listed
     judged = (
         each.check for each in findings if each.status not in (Status.NOTE, Status.NOT_TESTED)
     )
-    names = [check.name for check in judged if check.depends_on & asked.aspects]
-    effect = say("report.effect", count=len(names), tests=listed(names))
+    names = [f'"{check.name}"' for check in judged if check.depends_on & asked.aspects]
+    key = "report.effect_many" if names[_NAMED:] else "report.effect"
+    effect = say(key, count=len(names), tests=listed(names, _NAMED))
     holds_back = names and asked.question.kind is Kind.DOUBT
     return Listed(
         asked, "", with_remedy(asked), effect if holds_back else say("report.effect_none")
@@ -145,10 +148,16 @@ def _on_accepted(questions: Sequence[Listed], policy: Policy) -> list[str]:
         for each in questions
         if (by := each.accepted_by)
     ]
-    asked = {each.asked.key for each in questions}
-    if idle := [key for key in policy.accepted_keys if key not in asked]:
-        notes.append(say("report.not_asked", count=len(idle), keys=listed(idle, 10)))
-    return notes
+    return [*notes, *on_idle_keys([each.asked for each in questions], policy)]
+
+
+def on_idle_keys(questions: Sequence[Asked], policy: Policy) -> list[str]:
+    """A note on the keys that the user accepted and no question has, with the nearest open one."""
+    asked, still_open = {each.key for each in questions}, policy.open(questions)
+    if not (idle := [key for key in policy.accepted_keys if key not in asked]):
+        return []
+    advice = suggestion(idle[0], [each.key for each in still_open]) if still_open else ""
+    return [sentences(say("report.not_asked", count=len(idle), keys=listed(idle, 10)), advice)]
 
 
 def _held_back(table: Figures, doubts: Sequence[Asked]) -> Figures:

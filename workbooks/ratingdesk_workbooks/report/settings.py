@@ -52,10 +52,10 @@ class QuestionKeys(ScalarKind):
     """The keys of declared questions, as one text with commas between."""
 
     def parse(self, cell: Any) -> str:
-        keys = dict.fromkeys(re.findall(r"[^\s,;]+", as_text(cell).casefold()))
+        keys = dict.fromkeys(re.findall(r"[\w:+-]+", as_text(cell).casefold()))
         for name in (key.partition(":")[0] for key in keys):
             if name not in QUESTIONS:
-                advice = suggestion(name, QUESTIONS)
+                advice = suggestion(name, QUESTIONS, say("report.where_keys_are"))
                 raise UnreadableCell("report.no_such_question", name=name, advice=advice)
         return ", ".join(keys)
 

@@ -98,6 +98,12 @@ def test_over_a_quarter_of_doubtful_firms_hold_back_all_checks():
         assert report.tables["Spreads"].Status[1] == "In doubt"
 
 
+def test_firms_whose_names_differ_only_in_signs_are_accepted_apart():
+    firms = calm("A", "B").assign(Firm=["★", "☆", "C", "D"])
+    _, first, second = review(firms).questions.Key
+    assert list(review(firms, [first]).questions.Key) == [second]
+
+
 def test_a_firm_that_is_not_priced_raises_no_question():
     report = review(calm("A").assign(Recovery=[7, 0.5, 0.5, 0.5]))
     assert report.tables["Spreads"].Status[0] == "Not priced" and report.questions.empty

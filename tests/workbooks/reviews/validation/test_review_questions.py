@@ -155,6 +155,22 @@ def test_a_question_about_the_history_holds_back_migration_alone():
     assert passed(accepted) - passed(asked) == {"large_moves", "net_moves", "matrix_shape"}
 
 
+def test_a_filter_on_some_void_rows_leaves_the_question_on_the_others_open():
+    book = sound_book(0, 300, years=range(2021, 2025))
+    book["Record status"] = book.ID.map(lambda n: {0: "Deleted", 1: "Rejected"}.get(n % 20, "OK"))
+    (listed,) = reviewed(book, row_filter="Record status <> Deleted").questions
+    assert listed.asked.key == "void_rows:record_status"
+    for answer in (listed.asked.message.blanks["remedy"].value, "Record status = OK, Rejected"):
+        assert not reviewed(book, row_filter=answer).questions
+
+
+def test_the_remedy_for_pds_in_percent_works_in_a_workbook():
+    data = counts((0, 0, 1, 4), (0, 1, 1, 3), pds=(0.05, 0.1, 0.3, 0.9))
+    (listed,) = reviewed(data).questions
+    assert says(str(listed.asked.message.blanks["remedy"]), "remedies.use_percent.workbook")
+    assert not reviewed(data.assign(PD=data.PD / 100)).questions
+
+
 def pasted_twice(year):
     once = counts(USUAL, USUAL).assign(Year=lambda rows: rows.Year + year - 2024)
     return pd.concat([once, once], ignore_index=True)

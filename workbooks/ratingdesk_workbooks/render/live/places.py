@@ -22,6 +22,7 @@ from ratingdesk_workbooks.render.cells import (
     LONGEST_TEXT,
     block_notes,
     fixed_cells,
+    for_arrays,
     is_alarm,
     padded,
     split_headline,
@@ -134,7 +135,8 @@ def filled_places(places: Sequence[Place], report: Report | CellError) -> Grid:
 
 def _table(place: Place, report: Report | CellError) -> Table:
     if isinstance(report, Report):
-        return report.tables.get(place.block) or Table(None, [], [say("report.no_such_table")])
+        table = report.tables.get(place.block)
+        return for_arrays(table) if table else Table(None, [], [say("report.no_such_table")])
     if place.block == FINDINGS.name:
         return Table(None, [], [say("render.failed"), report.message])
     return Table(None, [], [say("render.failed_elsewhere")])

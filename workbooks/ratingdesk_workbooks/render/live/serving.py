@@ -17,7 +17,7 @@ from ratingdesk_udfs.reading.ranges import Grid
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_udfs.reading.values import suggestion
 from ratingdesk_udfs.tables import Table
-from ratingdesk_workbooks.render.cells import block_notes, fixed_cells, padded
+from ratingdesk_workbooks.render.cells import block_notes, fixed_cells, for_arrays, padded
 from ratingdesk_workbooks.render.live.places import SEPARATOR, filled_places, read_places
 from ratingdesk_workbooks.report.released import Format, format_from, policy_of
 from ratingdesk_workbooks.report.report import Report
@@ -109,9 +109,10 @@ def _block(
     if name not in report.tables:
         advice = suggestion(name, report.tables)
         raise InputError(say("render.no_such_block", block=block, advice=advice))
+    table = for_arrays(report.tables[name])
     if wants_notes:
-        return _note_block(block_notes(report.tables[name], height, width), height)
-    return Table(None, fixed_cells(report.tables[name], height, width))
+        return _note_block(block_notes(table, height, width), height)
+    return Table(None, fixed_cells(table, height, width))
 
 
 def _note_block(notes: Sequence[str], height: int | None) -> Table:

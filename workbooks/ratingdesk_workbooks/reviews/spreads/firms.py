@@ -14,6 +14,7 @@ from ratingdesk_udfs.functions.structural.currencies import check_one_currency
 from ratingdesk_udfs.functions.structural.firms import MAX_FIRMS, Firms
 from ratingdesk_udfs.functions.structural.panels import firm_key
 from ratingdesk_udfs.functions.structural.parameters import KINDS, check_derived, derive
+from ratingdesk_udfs.plan.questions import told_apart
 from ratingdesk_udfs.reading.values import as_text, tidy
 from ratingdesk_udfs.reading.vocabulary import Field
 from ratingdesk_workbooks.batch.source import Progress
@@ -38,8 +39,10 @@ def read_issuers(
     issuers += [Issuer(firm, firm) for firm in histories.firms if firm_key(firm) not in names]
     if len(issuers) > MAX_FIRMS:
         raise InputError(say("spreads.too_many_firms", firms=len(issuers), most=MAX_FIRMS))
+    called = told_apart(issuer.name for issuer in issuers)
 
     def estimate(issuer: Issuer) -> None:
+        issuer.called = called[issuer.name]
         issuer.failure = attempt(_estimate, issuer, firms, histories, assumptions)
         if names[firm_key(issuer.key)] > 1:
             issuer.remarks.append(say("spreads.name_repeated"))

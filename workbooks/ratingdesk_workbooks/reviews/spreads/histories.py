@@ -28,7 +28,7 @@ from ratingdesk_udfs.functions.structural.market_data import (
     source_in,
 )
 from ratingdesk_udfs.functions.structural.panels import BALANCES, SINGLE_SERIES, TRADING, Panel
-from ratingdesk_udfs.plan.questions import Asked, ask
+from ratingdesk_udfs.plan.questions import Asked, ask, told_apart
 from ratingdesk_udfs.reading.headings.market import CURVE_MATURITIES, FURTHER_DEBT
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
 from ratingdesk_udfs.reading.units import DECIMAL
@@ -140,8 +140,9 @@ class Histories:
         tables_used = say("spreads.tables_used", tables=listed(taken, 9))
         self.notes.append(sentences(tables_used, *self.data.debt_note))
         if "long_debt" in self.data.debt_source:
+            called = told_apart(heading for _, heading in self.unused)
             self.questions += [
-                ask(say("spreads.further_debt", heading=heading, table=place), heading)
+                ask(say("spreads.further_debt", heading=heading, table=place), called[heading])
                 for place, heading in self.unused
                 if any(name_key(part) in name_key(f"{heading} {place}") for part in FURTHER_DEBT)
             ]

@@ -41,6 +41,8 @@ class Issuer:
     """What the histories call it."""
     index: int | None = None
     """Its place in the table of firms, if it is there."""
+    called: str = ""
+    """Its name in the keys of its questions."""
     parameters: dict[str, float] = field(default_factory=dict)
     curve: RisklessCurve | None = None
     """Where its rate for each maturity comes from, unless it has one rate."""
@@ -92,7 +94,7 @@ class Issuer:
         A firm that is not priced raises none.
         """
         return [
-            each.within(self.name, say("spreads.of_firm", firm=self.name, remark=each.message))
+            each.within(self.called, say("spreads.of_firm", firm=self.name, remark=each.message))
             if each.question.about
             else each
             for each in map(ask, [] if self.failure else self.doubts)

@@ -80,7 +80,7 @@ def _tests(
     """Every test of one series of ratings."""
     outcomes, stocks = outcomes_of(portfolio, portfolio.tested), stocks_of(portfolio)
     years = complete_years(outcomes, stocks, policy)
-    doubts = policy.open([*on_data, *series.asked_of(name, years.questions)])
+    doubts = policy.open([*on_data, *series.asked_of(portfolio, name, years.questions)])
     in_doubt = any(Aspect.CALIBRATION in doubt.aspects for doubt in doubts)
     sections = [
         years,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.plan.question import Aspect
-from ratingdesk_udfs.plan.questions import Asked
+from ratingdesk_udfs.plan.questions import Asked, told_apart
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Portfolio
 from ratingdesk_workbooks.report.checks import Check, Finding, Status
 from ratingdesk_workbooks.report.columns import DECIMAL, SENTENCE, TEXT, Column, Figures
@@ -38,15 +38,18 @@ def each_series(portfolio: Portfolio, analyse: Callable[[Portfolio, str], Sectio
     for at in tested:
         name = portfolio.series[at] if len(tested) > 1 else ""
         part = analyse(_only(portfolio, at), name)
-        parts[portfolio.series[at]] = replace(part, questions=asked_of(name, part.questions))
+        parts[portfolio.series[at]] = replace(
+            part, questions=asked_of(portfolio, name, part.questions)
+        )
     return parts
 
 
-def asked_of(series: str, questions: Sequence[Asked]) -> Sequence[Asked]:
+def asked_of(portfolio: Portfolio, series: str, questions: Sequence[Asked]) -> Sequence[Asked]:
     """The questions under keys and in words that name the series, if it has a name."""
     if not series:
         return questions
-    return [each.within(series, _of(series, each.message)) for each in questions]
+    called = told_apart(portfolio.series)[series]
+    return [each.within(called, _of(series, each.message)) for each in questions]
 
 
 def _of(series: str, text: str) -> str:
