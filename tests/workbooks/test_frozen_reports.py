@@ -1,6 +1,6 @@
 """Reports as each release wrote them, named by the version of their Run record. Never rewrite one.
 
-They are on the templates' examples and on the simulated counts below.
+They are on the templates' examples, on four simulated firms, and on the simulated counts below.
 """
 
 import pytest

@@ -64,7 +64,10 @@ def doctor() -> None:
 
 
 def _save_findings(text: str) -> str:
-    """Write the findings without the user's name, and return a sentence that says where."""
+    """Write the findings without the user's name, and return a sentence that says where.
+
+    Its sentences are in no catalogue, since the library that reads those may be the damaged one.
+    """
     text = re.sub(r"(?i)([\\/](?:users|home)[\\/]+)[^\\/\n]+", r"\1(user)", text)
     for folder in (platformdirs.user_documents_path(), Path.home()):
         try:

@@ -1,6 +1,6 @@
 """A table of a report as the cells and notes that a reader sees."""
 
-import textwrap
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,8 @@ from ratingdesk_workbooks.report.columns import Figures
 
 UNDEFINED = "n/a"
 LONGEST_TEXT = 255  # Excel refuses a longer text in an array
+# As much as a cell takes: whole sentences if any fit, or else whole words.
+_CELLFUL = re.compile(r"(?s)(?=\S)(?:.{1,255}$|.{1,254}\.(?= )|.{1,255}(?= )|.{255})")
 _REASONS_SHOWN = 2
 _ALARMS = {
     *("render.cut_rows", "render.cut_columns", "render.cut_both"),
@@ -39,7 +41,7 @@ def for_arrays(table: Figures) -> Figures:
     rows = [
         [key, kind, part, effect] if not number else [None, None, part, None]
         for key, kind, text, effect in table.rows
-        for number, part in enumerate(textwrap.wrap(text, LONGEST_TEXT, break_on_hyphens=False))
+        for number, part in enumerate(_CELLFUL.findall(text))
     ]
     return replace(table, rows=rows)
 
