@@ -19,6 +19,7 @@ from ratingdesk_udfs.registry import worksheet_functions
 from ratingdesk_workbooks.batch.runs import write_template
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
 from ratingdesk_workbooks.tour import FILE_NAME
+from support.messages import says
 
 BUTTONS = [each.attrib for each in ElementTree.fromstring(ribbon_xml()).findall(".//{*}button")]
 
@@ -81,7 +82,7 @@ def test_a_file_is_replaced_only_if_the_user_agrees(excel, tmp_path, agrees):
 def test_a_place_in_the_cloud_is_refused_with_the_remedy(excel):
     excel.chosen_path = "https://example.invalid/Documents/review.xlsx"
     press(excel, "new:review")
-    assert "Choose a folder on this computer" in excel.seen("Tell")[0]
+    assert says(excel.seen("Tell")[0], "commands.web_address")
 
 
 def test_a_second_run_is_refused_while_the_first_goes_on(monkeypatch, tmp_path):
@@ -140,7 +141,7 @@ def test_explain_error(excel):
     excel.enter("A1", "=CALIB_Z(0.01, 5)")
     excel.run('Range("A1").Select')
     press(excel, "explain")
-    assert "Did you mean percent?" in excel.seen("Tell")[0]
+    assert says(excel.seen("Tell")[0], "cells.percent_meant")
 
 
 def test_explain_error_brings_a_stale_cell_up_to_date(excel):

@@ -6,6 +6,7 @@ from ratingdesk._reviews import OPTIONS
 from ratingdesk_workbooks.batch.runs import run_file
 from ratingdesk_workbooks.batch.source import Options
 from ratingdesk_workbooks.reviews import TEMPLATES, load_template
+from support.messages import refused
 from support.tutorials import follow
 from support.workbooks import stored_cells
 
@@ -55,7 +56,7 @@ def test_it_saves_the_report_of_the_command(tmp_path):
     theirs = stored_cells(run.path)
     assert ours.keys() == theirs.keys()
     assert all(ours[sheet] == theirs[sheet] for sheet in ours.keys() - {"Run record"})
-    with pytest.raises(rd.InputError, match="exists"):
+    with refused("batch.exists"):
         rd.review(file).save(run.path)
 
 
@@ -67,16 +68,16 @@ def test_an_index_counts_as_columns(report):
 
 
 @pytest.mark.parametrize(
-    ("data", "keywords", "reason"),
+    ("data", "keywords", "key"),
     [
-        (COUNTS, {"developement_auroc": 0.8}, 'Did you mean "development_auroc"'),
-        (COUNTS, {"confidence": 95}, "percent"),
-        ([1, 2], {}, "Give a data frame"),
-        (COUNTS.head(0), {}, "no rows of data"),
+        (COUNTS, {"developement_auroc": 0.8}, "batch.no_such_setting"),
+        (COUNTS, {"confidence": 95}, "cells.percent_meant"),
+        ([1, 2], {}, "commands.no_frame"),
+        (COUNTS.head(0), {}, "reading.no_rows"),
     ],
 )
-def test_a_failure_raises(data, keywords, reason):
-    with pytest.raises(rd.InputError, match=reason):
+def test_a_failure_raises(data, keywords, key):
+    with refused(key):
         rd.review(data, **keywords)
 
 

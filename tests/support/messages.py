@@ -31,11 +31,11 @@ def says(said, key, /, **blanks):
 
 
 @contextmanager
-def refused(key, /, **blanks):
-    """Like `pytest.raises`, for an error that says the message of this key."""
+def refused(key, /, naming="", **blanks):
+    """Like `pytest.raises`, for an error that says the message of this key, and names a thing."""
     with pytest.raises(RatingDeskError) as raised:
         yield
-    assert says(raised.value, key, **blanks), raised.value
+    assert says(raised.value, key, **blanks) and naming in str(raised.value), raised.value
 
 
 @cache

@@ -113,6 +113,16 @@ def test_no_input_of_any_option_is_ever_replaced(name, export, output):
     assert output.read_text() == "mine"
 
 
+def test_no_file_in_a_folder_of_inputs_is_replaced(export, tmp_path):
+    (prices := tmp_path / "prices").mkdir()
+    (acme := prices / "acme.xlsx").write_text("mine")
+    for file, files in ((export, {"prices": prices}), (prices, {"debt": export})):
+        with refused("batch.output_is_input"):
+            options = Options(files=files)
+            run_file(load_template("spreads"), file, acme, options=options, overwrite=True)
+    assert acme.read_text() == "mine"
+
+
 def test_a_report_in_python_does_not_replace_last_years(export, output):
     before = rd.review(export).save(output).read_bytes()
     with refused("batch.output_is_input"):
@@ -171,14 +181,14 @@ def test_a_full_disk_or_ctrl_c_leaves_the_folder_as_it_was(fault, raised, output
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("label", "value", "message"),
+    ("label", "value", "key"),
     [
-        ("Format version", 99, "format version 99.*newer ratingdesk"),
-        ("Template", "spreads", "Run ratingdesk spreads"),
-        ("confidence", 95, r"row {row} \(confidence\).*percent"),
+        ("Format version", 99, "batch.newer_file"),
+        ("Template", "spreads", "batch.other_template"),
+        ("confidence", 95, "cells.percent_meant"),
     ],
 )
-def test_a_template_that_cannot_be_run_says_why(label, value, message, tmp_path, output):
+def test_a_template_that_cannot_be_run_says_why(label, value, key, tmp_path, output):
     rows = []
 
     def edit(cells):
@@ -186,7 +196,7 @@ def test_a_template_that_cannot_be_run_says_why(label, value, message, tmp_path,
         rows.append(cells[label].row)
 
     path = edited_template(tmp_path, edit)
-    with pytest.raises(InputError, match=message.format(row=rows[0])):
+    with refused(key, naming=f"{rows[0]} (confidence)" if label == "confidence" else str(value)):
         run_file(REVIEW, path, output)
 
 
@@ -214,7 +224,7 @@ def test_a_further_table_can_come_from_a_file_of_its_own(export, tmp_path, outpu
 def test_an_empty_heading_switches_a_column_off(export, output):
     report = run_file(REVIEW, export, output, options=Options(columns={"segment": ""})).report
     assert "550 obligors" in report.notes[1] and "segments" not in report.notes[1]
-    assert "Not used: Segment." in report.notes[1]
+    assert says(report.notes[1], "reviews.unused", headings="Segment")
 
 
 def test_a_cover_sheet_is_no_rival_to_the_table(tmp_path, output):
@@ -256,5 +266,5 @@ def test_a_template_with_a_formula_that_was_never_calculated_says_so(tmp_path, o
     book = openpyxl.load_workbook(path)
     book["Data"]["E5"] = "=1+1"
     book.save(path)
-    with pytest.raises(InputError, match=r"E5.*formula without a saved value"):
+    with refused("reading.no_saved_value", naming="E5"):
         run_file(REVIEW, path, output)

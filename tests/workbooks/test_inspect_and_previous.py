@@ -1,5 +1,6 @@
 import pytest
 
+from support.messages import says
 from support.tutorials import run_command
 from support.workbooks import stored_cells
 
@@ -24,8 +25,8 @@ def output_of(line):
 
 def test_inspect_shows_the_reading_and_writes_nothing(folder):
     shown = output_of("inspect 2023.csv --column grade=Stufe --unit pd=percent")
-    assert "The header is row 2. Below it: 3 rows of data." in shown
-    assert "Left out (totals row): 1 row: 6." in shown
+    assert says(shown, "batch.header.row", last=2, rows=3)
+    assert says(shown, "batch.left_out", rows=1, numbers="6")
     assert "A Stufe grade A, BBB, BB" in shown and "D PD (%) pd, in percent" in shown
     assert "Stops" not in shown and not list(folder.glob("*.xlsx"))
 
@@ -51,4 +52,4 @@ def test_previous_takes_over_choices_and_shows_last_years_status(folder):
 
 def test_previous_must_be_a_report():
     worked, output = run_command("ratingdesk review 2024.csv --previous 2023.csv")
-    assert not worked and "is not a report" in output
+    assert not worked and says(output, "batch.no_report", file="2023.csv")

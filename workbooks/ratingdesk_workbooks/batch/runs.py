@@ -79,7 +79,7 @@ def run_file(
     With `renumber`, an `output` that is taken by the time of writing gets the next free number.
     """
     options = options or Options()
-    inputs = _inputs(template, file, options)
+    inputs = _inputs(file, options)
     check_destination(free_path(output) if renumber else output, overwrite, inputs, RENDERERS)
     run = analyse(
         template, file, options, display_name=display_name, progress=progress, remarks=remarks
@@ -88,13 +88,13 @@ def run_file(
     return SavedReport(run.save(output, overwrite=overwrite, renumber=renumber), run.report)
 
 
-def _inputs(template: BatchTemplate, data: Path | Book, options: Options) -> list[Path]:
+def _inputs(data: Path | Book, options: Options) -> list[Path]:
     """Every file that a run reads, whichever option names it."""
     further = [path for name, path in options.files.items() if name not in options.books]
     paths = [each for each in (data, options.previous, *further) if isinstance(each, Path)]
-    if isinstance(data, Path) and data.is_dir() and template.pools_folder(options):
-        paths += files_in(data)
-    return [each.resolve() for each in paths]
+    return [
+        each.resolve() for path in paths for each in (files_in(path) if path.is_dir() else [path])
+    ]
 
 
 def open_source(
@@ -154,7 +154,7 @@ def analyse(
     except MemoryError:
         raise InputError(say("batch.out_of_memory")) from None
     report = replace(report, notes=[*report.notes, *remarks, *input_remarks(source)])
-    return Run(source, report, previous, _inputs(template, data, options))
+    return Run(source, report, previous, _inputs(data, options))
 
 
 def input_remarks(source: Source) -> list[str]:
