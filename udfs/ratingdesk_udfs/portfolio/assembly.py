@@ -150,7 +150,7 @@ def assemble(
         periods=periods,
         cohorts=replace(cohorts, segment=places[cohorts.segment]),
         closing=None if closing is None else replace(closing, segment=places[closing.segment]),
-        timeline=timeline and replace(timeline, segment=places[timeline.segment]),
+        timeline=timeline,
         keeps_leavers=keeps_leavers,
         riskier=rules.riskier,
         ids=records.names.get("id", ()),

@@ -99,14 +99,13 @@ def read_rating_rows(
     if faults:
         raise InputError(sentences(*dict.fromkeys(fault.message for fault in faults)))
     if records.graded:
-        _settle_default_grades(records)
-        _settle_direction(records)
+        _settle_default_grades(records, records.graded)
+        _settle_direction(records, records.graded)
         if any(isinstance(grade, float) for grade in records.graded.scale.grades) and not reshaped:
             refuse_twin_numbers(table.identifiers(headings["grade"]))
     if rules.row_filter:
-        flags = (
-            ColumnProfile(table.column(headings["defaults"])) if "defaults" in headings else None
-        )
+        heading = headings.get("defaults")
+        flags = None if heading is None else ColumnProfile(table.column(heading))
         outside = whole.take(~passing)
         account_for_outside(records, outside, in_scope[~passing], _flag_values(rules, flags))
     return records
@@ -244,10 +243,8 @@ def _grade_pds(records: RatingRows, graded: Graded) -> Floats:
     return np.where(np.isnan(pds), records.master.mean_pds(graded.scale), pds)
 
 
-def _settle_default_grades(records: RatingRows) -> None:
+def _settle_default_grades(records: RatingRows, graded: Graded) -> None:
     """Make each grade whose PD is 100% the state of default."""
-    graded = records.graded
-    assert graded is not None
     is_default = _grade_pds(records, graded) >= CERTAIN_PD
     if is_default.any():
         for code in np.flatnonzero(is_default):
@@ -258,10 +255,9 @@ def _settle_default_grades(records: RatingRows) -> None:
         )
 
 
-def _settle_direction(records: RatingRows) -> None:
+def _settle_direction(records: RatingRows, graded: Graded) -> None:
     """Order numbered grades by `riskier` or, beside a score, which that setting describes, by it."""
-    graded, rules = records.graded, records.rules
-    assert graded is not None
+    rules = records.rules
     if rules.scale is not None or not graded.is_numbered:
         return
     if rules.riskier == "low" and (

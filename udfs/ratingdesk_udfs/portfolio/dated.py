@@ -104,13 +104,12 @@ def from_dated_rows(records: RatingRows) -> Portfolio:
         live = (history.days <= day) & (history.until > day) & (history.states < default)
         live = np.flatnonzero(live & ~is_out)
         closing = standing(live, np.full(len(live), len(years) - 1), np.full(len(live), day))
-    own = segment, records.series[0][ratings.rows], ratings.leaving
-    days = schedule.last_day, schedule.last_rated_day
-    timeline = Timeline(history, *own, periods, *days, exact_days=schedule.snapshots is None)
+    days, is_exact = (schedule.last_day, schedule.last_rated_day), schedule.snapshots is None
+    timeline = Timeline(history, ratings.leaving, periods, *days, exact_days=is_exact)
     rejoined = first[has_defaulted[first]]
     check_timeline(records, timeline, cohorts, rejoined, is_rolled_up=is_rolled_up)
     layout, keeps_leavers = _layout(records, schedule, ratings, is_rolled_up)
-    method = "events" if schedule.snapshots is None else "snapshots"
+    method = "events" if is_exact else "snapshots"
     records.notes.append(say(f"portfolio.cohort_method.{method}"))
     records.notes.append(
         say("portfolio.years_run", start=iso_date(periods.starts[0]), end=iso_date(day))
@@ -265,14 +264,10 @@ def _account(
     counted = np.zeros(len(own), np.bool_)
     counted[last] = True
     others = np.flatnonzero(is_default & ~counted & ~late)
-    goes_on = is_default[others - 1] & (history.until[others - 1] != FOREVER)
+    has_past = history.until[others - 1] != FOREVER
+    goes_on = has_past & is_default[others - 1]
     early = ~goes_on & (history.days[others] <= periods.starts[0])
-    again = (
-        ~goes_on
-        & ~early
-        & _after_default(history)[others - 1]
-        & (history.until[others - 1] != FOREVER)
-    )
+    again = ~goes_on & ~early & has_past & _after_default(history)[others - 1]
     records.enter(say("portfolio.step.repeated_default"), 0, -goes_on.sum())
     records.enter(say("portfolio.step.early_default"), 0, -early.sum())
     records.enter(say("portfolio.step.further_default"), 0, -again.sum())

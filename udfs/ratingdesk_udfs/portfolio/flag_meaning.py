@@ -14,10 +14,10 @@ def flags_are_status(records: RatingRows) -> bool:
     """Whether the flags of rows with an identifier and a time are a status. Weak signs of that
     only raise a question."""
     rules = records.rules
-    if rules.default_flag or rules.layout in (Layout.EVENTS, Layout.SNAPSHOTS, Layout.OBLIGORS):
-        return rules.default_flag == "status" or (
-            not rules.default_flag and rules.layout is not Layout.OBLIGORS
-        )
+    if rules.default_flag:
+        return rules.default_flag == "status"
+    if rules.layout in (Layout.EVENTS, Layout.SNAPSHOTS, Layout.OBLIGORS):
+        return rules.layout is not Layout.OBLIGORS
     time = records["date"] if "date" in records else 365.25 * records["year"]
     rows = records.judged_rows()
     rows = rows[~(np.isnan(time[rows] + records["defaults"][rows]) | records.blank("id")[rows])]
@@ -44,9 +44,8 @@ def flags_are_status(records: RatingRows) -> bool:
     begins = np.flatnonzero(flagged & ~np.roll(flagged & goes_on, 1))
     ends = np.flatnonzero(flagged & ~(goes_on & np.roll(flagged, -1)))
     lengths, step = days[ends] - days[begins], np.median(np.diff(days)[goes_on[:-1]])
-    if (
-        step < 200 and begins.size
-    ):  # a flag that looks ahead is up for one year, no more and no less
+    if step < 200 and begins.size:
+        # A flag that looks ahead is up for one year, no more and no less.
         is_whole = np.roll(goes_on, 1)[begins] & (days[ends] < days.max())
         is_off = (lengths > 380) | (is_whole & (lengths + step < 300))
         return bool(is_off.sum() > 0.3 * max((is_whole | is_off).sum(), 1))

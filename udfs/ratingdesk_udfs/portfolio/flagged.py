@@ -309,5 +309,4 @@ def _timeline(records: RatingRows, cohorts: Cohorts, periods: Periods) -> Timeli
     source = source[history.records]
     leaving = np.where(history.states == scale.withdrawn, rows.leaving[source], Leaving.STAYED)
     last_rated = int(max(starts.max(), ends[ended].max(initial=starts.max())))
-    own = rows.segment[source], rows.series[source], leaving
-    return Timeline(history, *own, periods, int(periods.ends[-1]), last_rated, exact_days=False)
+    return Timeline(history, leaving, periods, int(periods.ends[-1]), last_rated, exact_days=False)

@@ -7,7 +7,6 @@ from ratingdesk_engine.monitoring.order import compare_neighbours
 from ratingdesk_udfs.portfolio.rating_rows import RatingRows
 from ratingdesk_udfs.portfolio.record import Cohorts
 from ratingdesk_udfs.portfolio.roles import in_percent
-from ratingdesk_udfs.remedies import set_to
 
 _CODES = (-99_999, -9_999, -999, -99, -9, -1, 99, 999, 9_999, 99_999)
 _LOWEST_PERCENT = 0.01  # a PD of one basis point
@@ -59,12 +58,7 @@ def _check_grade_codes(records: RatingRows, cohorts: Cohorts) -> None:
         defaults = np.bincount(cohorts.grade, cohorts.defaults).astype(np.float64)
         codes += [0] if _is_zero_out_of_line(grades, defaults[held], obligors[held]) else []
     for grade in map(int, codes):
-        records.ask(
-            "portfolio.grade_like_code",
-            str(grade),
-            grade=grade,
-            remedy=set_to("default_values", str(grade)),
-        )
+        records.ask_if_default("portfolio.grade_like_code", grade)
 
 
 def _check_score_codes(records: RatingRows, cohorts: Cohorts) -> None:

@@ -20,6 +20,7 @@ from ratingdesk_udfs.portfolio.rules import Rules
 from ratingdesk_udfs.portfolio.side_tables import DefaultList, MasterScale
 from ratingdesk_udfs.reading.labels import BLANK
 from ratingdesk_udfs.reading.table import InputTable, LeftOut
+from ratingdesk_udfs.remedies import set_to
 
 _OTHER_TIME = {"year": "date", "date": "year"}
 ALL_RATINGS = "All ratings"
@@ -126,6 +127,10 @@ class RatingRows:
         """Ask the question that the message of this key words, of what `about` names."""
         called = told_apart([*self.table.cells, *about])
         self.questions.append(ask(say(key, **blanks), *map(called.__getitem__, about)))
+
+    def ask_if_default(self, key: str, grade: object) -> None:
+        """Ask whether a grade means default, with the setting that would make it so."""
+        self.ask(key, str(grade), grade=grade, remedy=set_to("default_values", str(grade)))
 
     @property
     def owners(self) -> Ints:

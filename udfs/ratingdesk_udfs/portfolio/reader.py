@@ -25,7 +25,7 @@ from ratingdesk_udfs.remedies import set_to
 
 def read_portfolio(
     data: InputTable,
-    rules: Rules | None = None,
+    rules: Rules,
     *,
     defaults: InputTable | None = None,
     master_scale: InputTable | None = None,
@@ -33,10 +33,7 @@ def read_portfolio(
 ) -> Portfolio:
     """The portfolio in `data`. With `as_history`, only its identifiers, dates and grades count."""
     master = read_master_scale(master_scale) if master_scale else None
-    has_list = bool(defaults)
-    records = read_rating_rows(
-        data, rules or Rules(), master, has_list=has_list, as_history=as_history
-    )
+    records = read_rating_rows(data, rules, master, has_list=bool(defaults), as_history=as_history)
     records.listed = listed_defaults(records, defaults)
     check_remarks(records)
     if not ("id" in records and "year" in records):
@@ -85,11 +82,8 @@ def _take_new_grades(records: RatingRows) -> bool:
     """
     if "date" not in records or records.rules.layout is Layout.PAIRS or records.graded is None:
         return False
-    dates = len(records) - repeats(records["date"])
-    if (
-        dates <= len(records) - repeats(records["year"])
-        and records.rules.layout is not Layout.EVENTS
-    ):
+    has_one_date_a_year = repeats(records["date"]) >= repeats(records["year"])
+    if has_one_date_a_year and records.rules.layout is not Layout.EVENTS:
         return False
     graded = records.graded
     codes, leaving = {"grade": graded.codes["to_grade"]}, {"grade": graded.leaving["to_grade"]}
@@ -117,12 +111,8 @@ def _take_flags_as_status(records: RatingRows) -> None:
         records.values["state"] = flagged.astype(np.int64)
         return
     grades = graded.codes["grade"]
-    only_flagged = set(np.unique(grades[flagged]).tolist()) - set(
-        np.unique(grades[~flagged]).tolist()
-    )
-    graded = graded.recoded(
-        [code for code in range(graded.scale.default) if code not in only_flagged]
-    )
+    only_flagged = np.setdiff1d(grades[flagged], grades[~flagged])
+    graded = graded.recoded(np.setdiff1d(np.arange(graded.scale.default), only_flagged).tolist())
     graded.codes["grade"][flagged] = graded.scale.default
     records.graded = graded
 

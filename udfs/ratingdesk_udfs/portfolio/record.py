@@ -90,11 +90,8 @@ class Timeline:
     """The dated ratings behind the cohorts, with departures and listed defaults as records."""
 
     history: History
-    segment: Ints
-    """For each rating of the history, like `series`."""
-    series: Ints
     leaving: Ints
-    """For each rating, the kind of `Leaving` if it is a withdrawal."""
+    """For each rating of the history, the kind of `Leaving` if it is a withdrawal."""
     periods: Periods
     """The portfolio's periods, with days even where the data names only years."""
     last_day: int
@@ -186,10 +183,6 @@ class Portfolio:
         if self.keeps_leavers or self.cohorts.leaving is None:
             return self.cohorts
         return self.cohorts[self.cohorts.leaving == Leaving.STAYED]
-
-    def heading(self, role: str) -> str | None:
-        """The heading of the column that has this role."""
-        return next((each.heading for each in self.columns if each.role == role), None)
 
     def totals(self, rows: Cohorts, values: Floats) -> Floats:
         """The sums of one value for each of the rows, by segment, period and grade."""

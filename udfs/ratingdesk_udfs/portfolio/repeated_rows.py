@@ -33,10 +33,9 @@ def separators(records: RatingRows, rows: Ints, groups: Ints) -> dict[str, int]:
     """The unused columns that tell nearly all rows of each group apart, with their numbers of values."""
     judged = groups < 50_000
     rows, groups = rows[judged], groups[judged]
-    profiles = dict(records.unused_profiles(rows))
     found = {
         heading: len(each.values)
-        for heading, each in profiles.items()
+        for heading, each in records.unused_profiles(rows)
         if each.like_labels and repeats(groups, each.codes) <= 0.1 * repeats(groups)
     }
     return dict(sorted(found.items(), key=lambda pair: pair[1]))
@@ -65,15 +64,11 @@ def _verdicts(records: RatingRows, rows: Ints) -> list[Any]:
 
 def roll_up(records: RatingRows, rows: Ints, groups: Ints) -> None:
     """Keep each group's worst facility, with the sum of the exposures and any default."""
-    ranks = [
-        np.nan_to_num(records[r][rows], nan=-np.inf) for r in ("exposure", "pd") if r in records
-    ]
-    if "score" in records:
-        sign = 1.0 if records.rules.riskier == "high" else -1.0
-        ranks.insert(
-            len(ranks) - ("pd" in records),
-            np.nan_to_num(sign * records["score"][rows], nan=-np.inf),
-        )
+    ranks = []
+    score_sign = 1.0 if records.rules.riskier == "high" else -1.0
+    for role, sign in (("exposure", 1.0), ("score", score_sign), ("pd", 1.0)):
+        if role in records:
+            ranks.append(np.nan_to_num(sign * records[role][rows], nan=-np.inf))
     if records.graded:
         grades = records["grade"][rows]
         ranks.append(np.where(grades == records.graded.scale.withdrawn, -0.5, grades))

@@ -104,13 +104,7 @@ def _check_grades_of_defaults(records: RatingRows, rows: Ints) -> None:
     rates = records.graded.means(np.where(records.kept, records.defaults, np.nan))
     sizes = np.bincount(records["grade"][rows] + 1, minlength=len(rates) + 1)[1 : len(rates) + 1]
     for code in np.flatnonzero((rates == 1) & (sizes >= 2 * _ENOUGH)):
-        grade = records.graded.scale.grades[code]
-        records.ask(
-            "portfolio.whole_grade_flagged",
-            str(grade),
-            grade=grade,
-            remedy=set_to("default_values", str(grade)),
-        )
+        records.ask_if_default("portfolio.whole_grade_flagged", records.graded.scale.grades[code])
 
 
 def check_dated_rows(records: RatingRows) -> None:
@@ -191,9 +185,8 @@ def _splits_series(records: RatingRows, rows: Ints, profile: ColumnProfile) -> b
     switches = np.count_nonzero((np.diff(obligors) == 0) & (np.diff(profile.codes) != 0))
     if min(merged, own_pairs) < _ENOUGH or switches < 0.3 * pairs:
         return False
-    if repeats(grades, profile.codes) == repeats(
-        grades
-    ):  # another spelling of the grade, or a class
+    if repeats(grades, profile.codes) == repeats(grades):
+        # It is another spelling of the grade, or a class.
         return (
             merged > 0.8 * pairs
             and switches == merged

@@ -5,13 +5,12 @@ from typing import Annotated
 
 import numpy as np
 
-from ratingdesk_engine.arrays import Floats, Ints
+from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.defaults.cycle import Criterion, Cycle, default_cycle, fit_cycle
 from ratingdesk_engine.defaults.events import cohort_counts
 from ratingdesk_engine.defaults.scenarios import conditioned_matrix
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.messages import say
-from ratingdesk_engine.migration.history import History
 from ratingdesk_engine.migration.matrix import WITHDRAWN, remove_withdrawals
 from ratingdesk_engine.validation.default_count import MAX_RHO
 from ratingdesk_udfs.arguments import PROBABILITY, Dates, Ids, Obligors, ScaleArgument, Years
@@ -147,14 +146,10 @@ def transition_cycle(
         | 2022 | -0.29 | 0.1 | 1.46           |
     """
     study = YearlyHistory.of(ids, dates, ratings, start, end)
-    cycle = fit_cycle(yearly_moves(study.history, study.edges), Criterion(method), rho)
-    return cycle_table(study.years, cycle, study.notes)
-
-
-def yearly_moves(history: History, edges: Ints) -> Floats:
-    """Cohort counts by year, grade and the state at the year's end, without the withdrawn."""
-    spans = zip(edges[:-1, None], edges[1:, None], strict=True)
-    return np.array([cohort_counts(history, *span, None)[:, :-2] for span in spans])
+    spans = zip(study.edges[:-1, None], study.edges[1:, None], strict=True)
+    # Each year's cohort counts, without the two columns of the withdrawn.
+    moves = np.array([cohort_counts(study.history, *span, None)[:, :-2] for span in spans])
+    return cycle_table(study.years, fit_cycle(moves, Criterion(method), rho), study.notes)
 
 
 def read_yearly_matrices(name: str, grid: Grid) -> dict[int, Matrix]:

@@ -111,14 +111,14 @@ def gini_table(pools: Pools, notes: Sequence[str]) -> Table:
     return Table(("Years", "Pools", "Obligors", "Defaults", "Gini"), rows, notes)
 
 
-def times_table(grades: Sequence[Label], times: Sequence[Floats], notes: Sequence[str]) -> Table:
+def times_table(grades: Sequence[Label], times: Sequence[Floats]) -> Table:
     rows = []
     for label, years in zip([*grades, TOTAL], [*times, np.concatenate(times)], strict=True):
         measures = (np.mean, np.median, np.min, np.max)
         figures = [of(years) if len(years) else undefined(say(NO_DEFAULT)) for of in measures]
         rows.append([label, len(years), *figures])
     header = ("Grade", "Defaults", "Mean years", "Median years", "Shortest", "Longest")
-    return Table(header, rows, notes)
+    return Table(header, rows)
 
 
 def actions_table(years: Sequence[int], actions: Actions, notes: Sequence[str]) -> Table:

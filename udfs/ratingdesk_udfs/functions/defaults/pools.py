@@ -280,9 +280,7 @@ def default_times(
             say("defaults_functions.end_before_start", end=iso_date(last), start=iso_date(first))
         )
     history = build_history(ids.codes, dates, ratings.codes, len(ratings.scale.grades))
-    return times_table(
-        ratings.scale.grades, years_to_default(history, Since(since), first, last), []
-    )
+    return times_table(ratings.scale.grades, years_to_default(history, Since(since), first, last))
 
 
 @worksheet_function(Category.DEFAULTS)

@@ -66,7 +66,7 @@ def discrimination(
     """
     ranking = Ranking(score, riskier)
     tally = ranking.tally(defaults, obligors)
-    ks, word, area, lower, upper, ratio = _measures(tally, confidence)
+    ks, word, area, lower, upper, ratio = ranking_measures(tally, confidence)
     found = divergence(tally, bins)
     interval = say("validation_functions.remark.interval", percent=100 * confidence)
     case = "in_deviations_of_ranks" if score.grades else "in_deviations"
@@ -157,7 +157,9 @@ def _row(
     size = len(defaults) if obligors is None else obligors.sum()
     tally = attempt(tally_by_rank, risk, defaults, obligors)
     cells = (
-        [tally] * len(_MEASURES) if isinstance(tally, CellError) else _measures(tally, confidence)
+        [tally] * len(_MEASURES)
+        if isinstance(tally, CellError)
+        else ranking_measures(tally, confidence)
     )
     counts = {"Year": year, "Obligors": size, "Defaults": defaults.sum()}
     return counts | dict(zip(_MEASURES, cells, strict=True))
@@ -173,8 +175,8 @@ def _mean_row(by_year: list[dict[str, Any]]) -> dict[str, Any]:
     return {"Year": "Mean", "Verdict": joseph_step(means["K-S"])[0]} | means
 
 
-def _measures(tally: Tally, confidence: float) -> list[Any]:
-    """The cells under `_MEASURES`."""
+def ranking_measures(tally: Tally, confidence: float) -> list[Any]:
+    """K-S, its word on Joseph's scale, AUROC, its two bounds, and the accuracy ratio."""
     ks, area = ks_of(tally), auroc_of(tally)
     interval = attempt(auroc_interval, tally, confidence)
     ends = (interval, interval) if isinstance(interval, CellError) else interval

@@ -52,7 +52,7 @@ def grade_years(
     ]
 
 
-def total_of(parts: Sequence[GradeYear], year: int | None = None) -> GradeYear:
+def _total(parts: Sequence[GradeYear], year: int | None) -> GradeYear:
     """All the obligors together, at their mean PD."""
     obligors = sum(part.obligors for part in parts)
     pd = sum(part.pd * part.obligors for part in parts) / obligors
@@ -62,7 +62,7 @@ def total_of(parts: Sequence[GradeYear], year: int | None = None) -> GradeYear:
 def with_totals(parts: Sequence[GradeYear]) -> list[GradeYear]:
     """Each year's grades, followed by their total."""
     by_year = {year: list(rows) for year, rows in itertools.groupby(parts, lambda part: part.year)}
-    return [row for year, rows in by_year.items() for row in (*rows, total_of(rows, year))]
+    return [row for year, rows in by_year.items() for row in (*rows, _total(rows, year))]
 
 
 def count_header(has_years: bool, has_pds: bool = True) -> list[str]:
