@@ -9,6 +9,7 @@ from ratingdesk_udfs.portfolio.reader import read_portfolio
 from ratingdesk_udfs.portfolio.roles import FIELDS, identifiers_in
 from ratingdesk_udfs.reading.table import InputTable
 from ratingdesk_workbooks.batch.source import Inspection, Source
+from ratingdesk_workbooks.render.live.serving import Tables
 from ratingdesk_workbooks.report.columns import DATE, LABEL, PLAIN
 from ratingdesk_workbooks.report.template import Input, InputColumn
 from ratingdesk_workbooks.reviews.portfolio_settings import rules_from
@@ -36,20 +37,21 @@ MASTER_SCALE = Input(
 )
 
 
-def main_table(source: Source) -> InputTable | None:
+def portfolio_tables(source: Source, *further: str) -> Tables:
+    """The ratings, the review's `further` tables, the list of defaults and the master scale."""
+    tables = {"data": _main_table(source)} | {name: source.table(name) for name in further}
+    tables["defaults"], tables["master_scale"] = _beside(source, tables["data"])
+    return tables
+
+
+def _main_table(source: Source) -> InputTable | None:
     """The ratings. In a plain workbook, a list of defaults or a master scale is passed over."""
-    argument = source.template.inputs[0].argument
-    if argument in source.tables:
-        return source.tables[argument]
-    return source.table(
-        argument, FIELDS, lambda table: side_tables.kind_of_table(table) is not None
-    )
+    return source.table("data", FIELDS, lambda table: side_tables.kind_of_table(table) is not None)
 
 
-def tables_beside(source: Source) -> tuple[InputTable | None, InputTable | None]:
+def _beside(source: Source, data: InputTable | None) -> tuple[InputTable | None, InputTable | None]:
     """The list of defaults and the master scale: named by an option, on a template's sheets, or
     found among a plain workbook's other sheets by their cells."""
-    data = main_table(source)
     found = {
         kind: source.table(kind)
         for kind in (side_tables.DEFAULTS, side_tables.MASTER_SCALE)
@@ -58,11 +60,8 @@ def tables_beside(source: Source) -> tuple[InputTable | None, InputTable | None]
     others = [] if source.is_template or data is None else source.other_tables(FIELDS)
     ids = identifiers_in(data) if data and others else ()
     kinds = [side_tables.kind_of_table(table, ids) for table in others]
-    for kind in (
-        (side_tables.MASTER_SCALE, side_tables.DEFAULTS, side_tables.DATES)
-        if ids
-        else (side_tables.MASTER_SCALE,)
-    ):
+    of_obligors = (side_tables.DEFAULTS, side_tables.DATES) if ids else ()
+    for kind in (side_tables.MASTER_SCALE, *of_obligors):
         tables = [table for table, own in zip(others, kinds, strict=True) if own == kind]
         sheets = [table.cells.sheet.name for table in tables]
         if not tables or kind in found:
@@ -86,10 +85,10 @@ def tables_beside(source: Source) -> tuple[InputTable | None, InputTable | None]
 
 def inspect_portfolio(source: Source) -> Inspection:
     """How the file would be read, for `ratingdesk inspect`."""
-    data = main_table(source)
+    data = _main_table(source)
     if data is None:
         return Inspection(notes=[say("reviews.empty_sheet")])
-    defaults, scale = tables_beside(source)
+    defaults, scale = _beside(source, data)
     rules = rules_from(source.policy)
     portfolio = read_portfolio(data, rules, defaults=defaults, master_scale=scale)
     roles = {use.heading: column_use(use) for use in portfolio.columns if use.source == data.name}

@@ -3,13 +3,13 @@
 from dataclasses import fields
 from typing import Any
 
+from ratingdesk_udfs.functions.validation.inputs import YEAR
 from ratingdesk_udfs.kinds.scalars import Choice, Day, Number, Text
 from ratingdesk_udfs.portfolio.rules import Layout, Rules
 from ratingdesk_udfs.portfolio.year_ends import YearEnd, month_and_day
 from ratingdesk_udfs.reading.scales import parse_scale
 from ratingdesk_workbooks.report.settings import Policy, Setting
 
-YEAR = Number(at_least=0, at_most=2200, whole=True)
 _DATA = "Data"
 
 # fmt: off
@@ -45,7 +45,7 @@ AFTER_DEFAULT = Setting[str | None](None, Choice("rejoin", "out"), _DATA, "After
 ROW_FILTER = Setting[str | None](None, Text(), _DATA, "Rows to use",
     "Use only rows that meet these conditions, like Segment = Retail, SME; Country <> DE.")
 LAYOUT = Setting[str | None](
-    None, Choice(*(each.name.lower() for each in Layout if each is not Layout.WIDE)), _DATA,
+    None, Choice(*(each.value for each in Layout if each is not Layout.WIDE)), _DATA,
     "Layout of the data", "What a row of the data is. Blank: judged from its columns and dates.")
 # fmt: on
 
@@ -54,11 +54,7 @@ def rules_from(policy: Policy, **further: Any) -> Rules:
     """The rules that these settings give. One that is missing or blank has its default."""
     settings, names = policy.values | further, (each.name for each in fields(Rules))
     given = {name: settings[name] for name in names if settings.get(name) is not None}
-    parsers: dict[str, Any] = {
-        "scale": parse_scale,
-        "year_end": month_and_day,
-        "layout": lambda name: Layout[name.upper()],
-    }
+    parsers: dict[str, Any] = {"scale": parse_scale, "year_end": month_and_day, "layout": Layout}
     return Rules(
         **given | {name: parse(given[name]) for name, parse in parsers.items() if name in given}
     )

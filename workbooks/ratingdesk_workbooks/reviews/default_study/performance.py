@@ -146,7 +146,7 @@ def _times(subject: Subject, followed: Followed, notes: list[str]) -> tuple[Figu
     window = int(followed.edges[0]), int(followed.edges[-1])
     rows: list[list[Any]] = [[grade] for grade in (*subject.grades, TOTAL)]
     for since in Since:
-        times = times_table(subject.grades, years_to_default(followed.history, since, *window), ())
+        times = times_table(subject.grades, years_to_default(followed.history, since, *window))
         for row, (_, defaults, mean, median, *_) in zip(rows, times.rows, strict=True):
             row.extend([defaults, mean, median] if defaults else [0, None, None])
     table = TIMES.table(rows, [say("default_study.on_times"), *notes])

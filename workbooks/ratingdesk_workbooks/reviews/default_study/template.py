@@ -17,8 +17,7 @@ from ratingdesk_workbooks.reviews.portfolio_inputs import (
     DEFAULTS,
     MASTER_SCALE,
     inspect_portfolio,
-    main_table,
-    tables_beside,
+    portfolio_tables,
 )
 
 _DATA = Input(
@@ -63,9 +62,7 @@ _SCENARIOS = Input(
 
 
 def _analyse(source: Source) -> Results:
-    tables = {"data": main_table(source)}
-    tables |= {name: source.table(name) for name in ("macro", "scenarios")}
-    tables[DEFAULTS.argument], tables[MASTER_SCALE.argument] = tables_beside(source)
+    tables = portfolio_tables(source, "macro", "scenarios")
     source.progress(say("default_study.following"))
     return analyse(tables, source.policy)
 

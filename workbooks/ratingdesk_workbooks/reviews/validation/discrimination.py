@@ -8,15 +8,13 @@ import numpy as np
 from ratingdesk_engine.arrays import Ints
 from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_engine.monitoring.collapse import auroc_fall
-from ratingdesk_engine.validation.auroc import auroc_of
-from ratingdesk_engine.validation.delong import auroc_against_initial, auroc_interval
-from ratingdesk_engine.validation.joseph import joseph_step
-from ratingdesk_engine.validation.ks import ks_of
+from ratingdesk_engine.validation.delong import auroc_against_initial
 from ratingdesk_engine.validation.ks_tests import park_hong_test
 from ratingdesk_engine.validation.park_hong import RUNS
 from ratingdesk_engine.validation.tally import ScoreTally, tally_by_score
 from ratingdesk_udfs import remedies
 from ratingdesk_udfs.errors import NA, CellError, DeferredError, attempt
+from ratingdesk_udfs.functions.validation.discrimination import ranking_measures
 from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_udfs.plan.questions import Asked, ask
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS
@@ -57,9 +55,12 @@ class _Power:
     period: int | str
     obligors: float
     defaults: float
-    auroc: Any = _ONE_OUTCOME
-    bounds: Any = (_ONE_OUTCOME, _ONE_OUTCOME)
     ks: Any = _ONE_OUTCOME
+    ks_in_words: Any = _ONE_OUTCOME
+    auroc: Any = _ONE_OUTCOME
+    lower: Any = _ONE_OUTCOME
+    upper: Any = _ONE_OUTCOME
+    accuracy_ratio: Any = _ONE_OUTCOME
     tally: ScoreTally | None = None
     """Kept for the whole portfolio only."""
 
@@ -121,10 +122,8 @@ def _measure(
     if not 0 < defaults.sum() < obligors.sum():
         return _Power(*counts)
     tally = tally_by_score(outcomes.risk[rows], defaults, obligors)
-    bounds = attempt(auroc_interval, tally, level)
-    pair = (bounds, bounds) if isinstance(bounds, CellError) else bounds
-    kept = tally if segment == ALL_SEGMENTS else None
-    return _Power(*counts, auroc_of(tally), pair, ks_of(tally), kept)
+    power = _Power(*counts, *ranking_measures(tally, level))
+    return replace(power, tally=tally) if segment == ALL_SEGMENTS else power
 
 
 def _status(power: _Power, policy: ReviewPolicy) -> Status:
@@ -137,10 +136,8 @@ def _table(outcomes: Outcomes, powers: list[_Power], policy: ReviewPolicy) -> Fi
     rows = [
         [
             *(each.segment, each.period, each.obligors, each.defaults),
-            *(each.defaults / each.obligors, each.auroc, *each.bounds),
-            2 * each.auroc - 1 if each.defined else _ONE_OUTCOME,
-            each.ks,
-            joseph_step(each.ks)[0] if each.defined else _ONE_OUTCOME,
+            *(each.defaults / each.obligors, each.auroc, each.lower, each.upper),
+            *(each.accuracy_ratio, each.ks, each.ks_in_words),
             _status(each, policy).value,
         ]
         for each in powers
@@ -160,7 +157,7 @@ def _limit_verdict(status: Status, watch: str, fail: str) -> str:
 
 
 def _auroc_finding(power: _Power, latest: _Power, when: str, policy: ReviewPolicy) -> Finding:
-    status, (low, high) = policy.judge_auroc(power.auroc), power.bounds
+    status, low, high = policy.judge_auroc(power.auroc), power.lower, power.upper
     key = "annual_review.auroc" if isinstance(low, CellError) else "annual_review.auroc.bounded"
     level = percent(policy.confidence)
     said = [
@@ -176,7 +173,7 @@ def _auroc_finding(power: _Power, latest: _Power, when: str, policy: ReviewPolic
 
 
 def _ks_finding(power: _Power, yearly: list[_Power], when: str, policy: ReviewPolicy) -> Finding:
-    status, word = policy.judge_ks(power.ks), joseph_step(power.ks)[0].lower()
+    status, word = policy.judge_ks(power.ks), power.ks_in_words.lower()
     said = [
         say("annual_review.ks", ks=power.ks, when=when, word=word),
         _limit_verdict(status, percent(policy.ks_watch), percent(policy.ks_fail)),

@@ -61,10 +61,8 @@ def compare_grades(portfolio: Portfolio, stock: Stock, policy: ReviewPolicy) -> 
         reason = say("annual_review.parents.none_rated", when=stock.when)
         return lacking(reason, [check], [PARENT_GRADES, NOTCHES])
     pairs = rows.grade[named][owners[found]], rows.grade[owned][found]
-    counts, simulated = (
-        cross_table(*pairs, len(grades))[: len(grades)],
-        views.is_simulated(portfolio),
-    )
+    counts = cross_table(*pairs, len(grades))[: len(grades)]
+    simulated = views.is_simulated(portfolio)
     notches, when = notch_counts(counts), stock.when
     total, worse, better = notches.total, notches.worse.sum(), notches.better.sum()
     sides = {"worse": worse / total, "better": better / total}

@@ -6,6 +6,7 @@ from ratingdesk_engine.messages import say
 from ratingdesk_engine.validation.default_count import MAX_RHO
 from ratingdesk_engine.validation.park_hong import RUNS, SEED
 from ratingdesk_udfs.arguments import PROBABILITY
+from ratingdesk_udfs.functions.validation.inputs import YEAR
 from ratingdesk_udfs.kinds.scalars import Number
 from ratingdesk_workbooks.report.checks import Check, Finding, Status, status_below
 from ratingdesk_workbooks.report.settings import ACCEPT, Policy, Setting
@@ -70,11 +71,11 @@ class ReviewPolicy(Policy):
         _CALIBRATION, "Asset correlation",
         "How far obligors share good and bad years, such as 0.05. At 0 defaults are independent, "
         "and one bad year fails PDs that are right on average.")
-    complete_until = Setting[int | None](None, reading.YEAR, _CALIBRATION,
+    complete_until = Setting[int | None](None, YEAR, _CALIBRATION,
         "Data confirmed complete until",
         "The last year that you have checked to be complete. Up to it, few defaults or obligors "
         "raise no doubt.")
-    base_year = Setting[int | None](None, reading.YEAR, _STABILITY, "Base year",
+    base_year = Setting[int | None](None, YEAR, _STABILITY, "Base year",
         "Drift is measured from the start of this year, such as the model's first. Blank: the "
         "first in the data.")
     net_moves_watch = Setting(0.15, PROBABILITY, _STABILITY, "Net moves to watch",

@@ -54,7 +54,9 @@ def stability(axes: Axes, stocks: list[Stock], policy: ReviewPolicy) -> Section:
         _shift_finding(checks.DRIFT, axes, base, latest, policy)
         if base in stocks[:-2]
         else checks.DRIFT.not_tested(say("annual_review.psi.no_base")),
-        _concentration_finding(axes, latest, policy),
+        _largest_share(checks.CONCENTRATION, axes, latest, latest.by_grade, policy)
+        if not isinstance(axes.grades, Bands)
+        else checks.CONCENTRATION.not_tested(say("annual_review.concentration.no_grades")),
     ]
     table = _table(axes, stocks, stocks.index(base), policy)
     return Section(findings, [table, _distribution(axes, stocks)])
@@ -127,12 +129,6 @@ def _shift_finding(
     if status is not Status.PASS:
         said.append(say("annual_review.psi.chance", psi=psi_by_chance(*counts)))
     return check.finding(status, sentences(*said), say("annual_review.measure.psi"), shift.index)
-
-
-def _concentration_finding(axes: Axes, stock: Stock, policy: ReviewPolicy) -> Finding:
-    if isinstance(axes.grades, Bands):
-        return checks.CONCENTRATION.not_tested(say("annual_review.concentration.no_grades"))
-    return _largest_share(checks.CONCENTRATION, axes, stock, stock.by_grade, policy)
 
 
 def _largest_share(

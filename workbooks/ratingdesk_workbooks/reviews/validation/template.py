@@ -12,8 +12,7 @@ from ratingdesk_workbooks.reviews.portfolio_inputs import (
     DEFAULTS,
     MASTER_SCALE,
     inspect_portfolio,
-    main_table,
-    tables_beside,
+    portfolio_tables,
 )
 from ratingdesk_workbooks.reviews.validation.chapters import CHAPTERS
 from ratingdesk_workbooks.reviews.validation.checks import CHECKS
@@ -54,8 +53,7 @@ _HISTORY = Input(
 
 
 def _analyse(source: Source) -> Results:
-    tables = {"data": main_table(source), "history": source.table("history")}
-    tables["defaults"], tables["master_scale"] = tables_beside(source)
+    tables = portfolio_tables(source, "history")
     source.progress(say("annual_review.running"))
     return analyse(tables, source.policy)
 

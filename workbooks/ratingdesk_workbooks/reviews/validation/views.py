@@ -8,6 +8,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Floats, Ints
 from ratingdesk_engine.messages import say
+from ratingdesk_engine.migration.matrix import tally
 from ratingdesk_engine.migration.periods import iso_date
 from ratingdesk_engine.validation.bands import band_ends
 from ratingdesk_udfs.portfolio.record import ALL_SEGMENTS, Cohorts, Portfolio
@@ -110,8 +111,7 @@ class Outcomes:
     def added_up(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
         """The sums of one value for each of these rows, by segment, year and grade."""
         places = self.rows.segment[rows], self.year[rows], self.grade[rows]
-        cells, size = np.ravel_multi_index(places, self.axes.shape), int(np.prod(self.axes.shape))
-        return np.bincount(cells, values, size).reshape(self.axes.shape).astype(np.float64)
+        return tally(self.axes.shape, places, values)
 
     @cached_property
     def held(self) -> Floats:
