@@ -201,7 +201,7 @@ class _AssetPath:
             previous, vol = vol, math.sqrt(self._squared_surprises(self.log_assets(vol)) / degrees)
             if abs(vol - previous) < 1e-9 * vol:
                 return vol
-        raise _no_volatility()
+        raise NoSolutionError(say("structural.no_asset_vol"))
 
     def most_likely_vol(self) -> float:
         """The asset volatility by maximum likelihood.
@@ -220,12 +220,8 @@ class _AssetPath:
         low, high = np.log(_VOL_BOUNDS)
         best = minimize_scalar(deviance, bounds=(low, high), options={"xatol": 1e-8})
         if not (best.success and low + 0.01 < best.x < high - 0.01):
-            raise _no_volatility()
+            raise NoSolutionError(say("structural.no_asset_vol"))
         return math.exp(best.x)
-
-
-def _no_volatility() -> NoSolutionError:
-    return NoSolutionError(say("structural.no_asset_vol"))
 
 
 def _beta(returns: Floats, market: Series, days: TradingDays) -> tuple[float, list[Message]]:

@@ -45,16 +45,22 @@ class Valuation:
         return max(self.bond_yield - self.riskless_yield, 0.0)  # rounding can leave −1e-17
 
 
+def payment_dates(maturity: float, frequency: int) -> Floats:
+    """The years until each payment, ascending. The first period is the short one."""
+    check_ranges(maturity=maturity)
+    count = math.ceil(maturity * frequency - 1e-9)
+    return maturity - np.arange(count - 1, -1, -1) / frequency
+
+
 @functools.lru_cache(maxsize=32)  # the firms and models of a table mostly share one bond
 def schedule(maturity: float, terms: Terms) -> Schedule:
     """The dates, payments and losses of a bond with these terms.
 
     Coupon dates count back from maturity, so the next coupon is whole even if it is due soon.
     """
-    check_ranges(maturity=maturity)
-    count = math.ceil(maturity * terms.frequency - 1e-9) if terms.coupon > 0 else 1
-    dates = maturity - np.arange(count - 1, -1, -1) / terms.frequency
-    payments = np.full(count, terms.coupon / terms.frequency)
+    periods = payment_dates(maturity, terms.frequency)
+    dates = periods if terms.coupon > 0 else periods[-1:]
+    payments = np.full(len(dates), terms.coupon / terms.frequency)
     losses = payments * (1 - terms.coupon_recovery)
     payments[-1] += 1
     losses[-1] += 1 - terms.recovery

@@ -5,13 +5,12 @@ what has accrued since the last one. The seller pays 1 − recovery at default. 
 actual days over 360, as the market quotes it.
 """
 
-import math
-
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
+from ratingdesk_engine.structural.bonds import payment_dates
 from ratingdesk_engine.structural.merton import merton_pds
-from ratingdesk_engine.structural.parameters import Firm, Terms, check_ranges
+from ratingdesk_engine.structural.parameters import Firm, Terms
 from ratingdesk_engine.structural.passage.dynamics import Process
 from ratingdesk_engine.structural.passage.longstaff_schwartz import original_pds
 from ratingdesk_engine.structural.pricing import (
@@ -30,20 +29,13 @@ _PAYMENTS_A_YEAR = 4
 _FIRST_RULE, _LATER_RULE = (np.polynomial.legendre.leggauss(points) for points in (8, 2))
 
 
-def premium_dates(maturity: float) -> Floats:
-    """The years until each premium, ascending. The first period is the short one."""
-    check_ranges(maturity=maturity)
-    count = math.ceil(maturity * _PAYMENTS_A_YEAR - 1e-9)
-    return maturity - np.arange(count - 1, -1, -1) / _PAYMENTS_A_YEAR
-
-
 def cds_spread(model: Model, firm: Firm, maturity: float, terms: Terms) -> float:
     """The yearly premium, as a decimal, at which the swap is worth nothing today.
 
     LS and CDG value the payment at default exactly, so the link between the rate and default counts.
     The other models give only a PD for each premium date, and take default in mid-period.
     """
-    dates = premium_dates(maturity)
+    dates = payment_dates(maturity, _PAYMENTS_A_YEAR)
     if model in MERTON_MODELS:
         # The chance that assets are below debt can fall with time, but a default is not undone.
         pds = np.maximum.accumulate(merton_pds(firm, dates, firm.rate))

@@ -82,9 +82,8 @@ def hidden_splits(prices: Series, shares: Series) -> list[Jump]:
 def _split_ratio(factor: float) -> float | None:
     """The n for 1, 1 for n or 3 for 2 that a change of count is near, if any."""
     size = max(factor, 1 / factor)
-    near = (each for each in (round(size), 1.5) if each > 1)
-    for ratio in near:
-        if abs(size / ratio - 1) < (_DRIFT if ratio >= 2 else _SMALL_SPLIT_DRIFT):
+    for ratio in (round(size), 1.5):
+        if ratio > 1 and abs(size / ratio - 1) < (_DRIFT if ratio >= 2 else _SMALL_SPLIT_DRIFT):
             return ratio if factor > 1 else 1 / ratio
     return None
 

@@ -46,11 +46,8 @@ def range_rule(name: str, value: float) -> tuple[str, dict[str, Any]]:
     advice = say(f"structural.advice.{topic}")
     if name not in _NEVER_IN_PERCENT and abs(value) > high and in_range(name, value / 100):
         advice = say("structural.advice.percent", decimal=value / 100, percent=value)
-    return "positive" if low == _POSITIVE else "between", {
-        "low": low,
-        "high": high,
-        "advice": advice,
-    }
+    case = "positive" if low == _POSITIVE else "between"
+    return case, {"low": low, "high": high, "advice": advice}
 
 
 def check_ranges(**values: float | None) -> None:
@@ -107,6 +104,3 @@ class Terms:
         check_ranges(**{name: value for name, value in vars(self).items() if name in _RANGES})
         if self.frequency not in range(1, 13):
             raise InputError(say("structural.bad_frequency", frequency=self.frequency))
-
-    def long_run_rate(self, rate: float) -> float:
-        return rate if self.theta is None else self.theta

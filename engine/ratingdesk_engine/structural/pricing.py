@@ -118,7 +118,7 @@ def process_of(model: Model, firm: Firm, terms: Terms) -> Process:
     drift. With κℓ = 0 debt never adjusts, there is no target, and CDG is LS.
     """
     constant_rate = model is Model.CDG_CONSTANT_RATE
-    theta = firm.rate if constant_rate else terms.long_run_rate(firm.rate)
+    theta = firm.rate if constant_rate or terms.theta is None else terms.theta
     kappa_l = terms.kappa_l if model in CDG_MODELS else 0.0
     if kappa_l == 0:
         drift = firm.payout + firm.asset_vol**2 / 2

@@ -21,7 +21,8 @@ class VasicekFit:
     kappa_r: float
     theta: float
     sigma_r: float
-    standard_errors: tuple[float, float, float]
+    standard_errors: tuple[float, ...]
+    """Of those three."""
     steps: int
     years: float
 
@@ -69,15 +70,8 @@ def fit_vasicek(rates: Floats, dates: Ints | None, periods_a_year: float) -> Vas
     in_kappa = -in_b / (b * step)
     in_theta = (in_a + theta * in_b) / (1 - b)
     in_sigma = sigma / 2 * (in_log_variance + in_kappa / kappa + 2 * b * in_b / (1 - b**2))
-    errors = [float(np.linalg.norm(share)) for share in (in_kappa, in_theta, in_sigma)]
-    return VasicekFit(
-        kappa,
-        float(theta),
-        sigma,
-        (errors[0], errors[1], errors[2]),
-        len(before),
-        len(before) * step,
-    )
+    errors = tuple(float(np.linalg.norm(share)) for share in (in_kappa, in_theta, in_sigma))
+    return VasicekFit(kappa, float(theta), sigma, errors, len(before), len(before) * step)
 
 
 def _check_reversion(a: float, b: float, step: float) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ratingdesk_engine.errors import NoSolutionError, UndefinedError
-from ratingdesk_engine.structural.cds import ACCRUAL, cds_spread, mid_period_spread, premium_dates
+from ratingdesk_engine.structural.bonds import payment_dates
+from ratingdesk_engine.structural.cds import ACCRUAL, cds_spread, mid_period_spread
 from ratingdesk_engine.structural.implied import implied_asset_vol, implied_leverage, spread
 from ratingdesk_engine.structural.parameters import Firm, Terms
 from ratingdesk_engine.structural.pricing import THESIS_MODELS, Model, default_probability
@@ -19,7 +20,7 @@ TERMS = Terms(recovery=0.4, kappa_r=0.2, theta=0.045, sigma_r=0.01)
 
 
 def constant_hazard(hazard, rate, maturity):
-    dates = premium_dates(maturity)
+    dates = payment_dates(maturity, 4)
     return mid_period_spread(dates, np.exp(-rate * dates), -np.expm1(-hazard * dates), 0.4)
 
 
@@ -58,7 +59,7 @@ def test_a_merton_default_is_not_undone_by_later_growth():
     firm = Firm(0.98, 0.03, 0.08)
     first_quarter = default_probability(Model.MERTON, firm, 0.25, Terms())
     assert default_probability(Model.MERTON, firm, 10, Terms()) < 1e-9 < first_quarter
-    annuity = ACCRUAL * np.exp(-0.08 * premium_dates(10)).sum() / 4
+    annuity = ACCRUAL * np.exp(-0.08 * payment_dates(10, 4)).sum() / 4
     expected = 0.5 * first_quarter * np.exp(-0.01) / annuity
     assert cds_spread(Model.MERTON, firm, 10, Terms()) == pytest.approx(expected, rel=0.005)
 

@@ -13,7 +13,7 @@ from ratingdesk_engine.messages import Message, listed, say
 from ratingdesk_engine.structural.leverage import default_point
 from ratingdesk_engine.structural.pricing import Model
 from ratingdesk_udfs.arguments import PROBABILITY
-from ratingdesk_udfs.errors import CellError, attempt
+from ratingdesk_udfs.errors import CellError, attempt, unless_refused
 from ratingdesk_udfs.functions.structural.columns import (
     USUAL_TENOR,
     as_typed,
@@ -151,8 +151,7 @@ class Firms:
             return
 
         def reads(cell: Any, kind: ScalarKind = ALL_KINDS[role]) -> Any:
-            value = attempt(read_cell, role, cell, kind.parse)
-            return None if isinstance(value, CellError) else value
+            return unless_refused(read_cell, role, cell, kind.parse)
 
         numbers = [reads(cell, Number()) for cell in column.cells]
         in_percent = [
@@ -189,9 +188,9 @@ class Firms:
         return list(range(len(self.table)))
 
     @property
-    def unused(self) -> list[str]:
-        """The filled columns that have no role."""
-        return self.table.unused(self.headings)
+    def available(self) -> list[str]:
+        """The parameters that the table holds or gives."""
+        return list(dict.fromkeys([*self.parameters, *self.derivable]))
 
     @property
     def notes(self) -> list[str]:
@@ -314,8 +313,9 @@ class Firms:
                 rate = self.number("rate", row)
             elif name != "asset_vol":
                 figures.pop("equity_vol", None)
-            if (found := derive(figures, rate or 0.0).parameters.get(name)) is not None:
-                return found
+            derived, _ = derive(figures, rate or 0.0)
+            if name in derived:
+                return derived[name]
             if name not in self.columns:
                 raise UndefinedError(
                     say("spread_functions.lacks_figure", firm=self.name(row), parameter=name)

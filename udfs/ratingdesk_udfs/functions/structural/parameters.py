@@ -1,7 +1,7 @@
 """A firm's parameters by name: their kinds, what follows from its amounts, and the spread they give."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 from ratingdesk_engine.errors import UndefinedError
@@ -38,20 +38,14 @@ def spread_of(
     return spread(model, *split_parameters(parameters, terms), instrument)
 
 
-@dataclass(frozen=True)
-class Derived:
-    """What follows from a firm's equity and debt."""
+def derive(figures: Mapping[str, float], rate: float) -> tuple[dict[str, float], Assets | None]:
+    """Leverage, asset volatility and payout, as far as the figures give them and do not hold them.
 
-    parameters: dict[str, float]
-    assets: Assets | None = None
-    """If the asset volatility was solved for."""
-
-
-def derive(figures: Mapping[str, float], rate: float) -> Derived:
-    """Leverage, asset volatility and payout, as far as the figures give them and do not hold them."""
+    With them come the assets, if their volatility was solved for.
+    """
     equity, debt, assets = figures.get("equity"), figures.get("debt"), None
     if not (equity and debt):
-        return Derived({})
+        return {}, None
     found = {"leverage": debt / (debt + equity)}
     if "equity_vol" in figures and "asset_vol" not in figures:
         if figures["equity_vol"] < LEAST_EQUITY_VOL:
@@ -65,7 +59,7 @@ def derive(figures: Mapping[str, float], rate: float) -> Derived:
         found["payout"] = payout_rate(equity, debt, figures["interest"], figures["dividend_yield"])
     found = {name: value for name, value in found.items() if name not in figures}
     check_derived(found, equity, debt)
-    return Derived(found, assets)
+    return found, assets
 
 
 def check_derived(derived: Mapping[str, float], equity: float, debt: float) -> None:

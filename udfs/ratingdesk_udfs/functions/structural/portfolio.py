@@ -52,7 +52,7 @@ def _common(
 ) -> dict[str, float]:
     """The parameters that hold for all firms, in place of any column."""
     for name, heading in (("leverage", "Leverage"), ("asset_vol", "Asset vol")):
-        if name not in (*firms.parameters, *firms.derivable):
+        if name not in firms.available:
             raise firms.table.refusal(
                 "spread_functions.no_parameter_column",
                 heading=heading,
@@ -64,14 +64,8 @@ def _common(
         raise InputError(say("spread_functions.rate_missing"))
     if maturity is None and "maturity" not in firms.parameters:
         maturity = DEFAULT_MATURITY
-    return {
-        name: given for name, given in (("maturity", maturity), ("rate", rate)) if given is not None
-    }
-
-
-def _names(firms: Firms) -> list[str]:
-    """The parameters that the table holds or gives."""
-    return list(dict.fromkeys([*firms.parameters, *firms.derivable]))
+    common = {"maturity": maturity, "rate": rate}
+    return {name: given for name, given in common.items() if given is not None}
 
 
 def _models(has_target: bool, terms: TermsBlock) -> list[Model]:
@@ -89,18 +83,13 @@ def _spreads(
 
     A parameter that could not be read fails only the models that use it.
     """
+    given = {name: value for name, value in parameters.items() if value is not None}
     spreads: list[float | CellError] = []
     for model in models:
         unused = unused_parameters(model)
-        used = {
-            name: given
-            for name, given in parameters.items()
-            if name not in unused and given is not None
-        }
-        failures = [given for given in used.values() if isinstance(given, CellError)]
-        spreads.append(
-            failures[0] if failures else attempt(spread_of, model, used, terms.values, instrument)
-        )
+        used = {name: value for name, value in given.items() if name not in unused}
+        failure = next((value for value in used.values() if isinstance(value, CellError)), None)
+        spreads.append(failure or attempt(spread_of, model, used, terms.values, instrument))
     return spreads
 
 
@@ -135,7 +124,7 @@ def spread_table(
     """
     common = _common(firms, maturity, rate, riskless is not None)
     overruled = [*common, "rate"] if riskless else list(common)
-    own = [name for name in _names(firms) if name not in overruled]
+    own = [name for name in firms.available if name not in overruled]
     models = _models("target_leverage" in own, terms)
     derived = [name for name in firms.derivable if name not in firms.parameters]
     replaced = [STATUS, *(model.value for model in Model), *derived]
@@ -217,7 +206,9 @@ def spread_sensitivity(
     common = _common(firms, maturity, rate)
     rows, notes = priced_rows(firms)
     base = {
-        name: _mean(firms, name, rows, terms, rate) for name in _names(firms) if name not in common
+        name: _mean(firms, name, rows, terms, rate)
+        for name in firms.available
+        if name not in common
     } | common
     base.pop(parameter, None)
     models = _models("target_leverage" in (*base, parameter), terms)

@@ -143,16 +143,11 @@ def _by_rating(ratings: Grades | None, market: MarketCurve) -> Floats:
 
 def _summary_cells(spreads: Floats, market: Floats) -> list[Any]:
     group = study.summarise(spreads, market)
-    deviation = group.standard_deviation
-    return [
-        group.firms,
-        group.mean,
-        undefined(say("spread_functions.deviation_of_one")) if deviation is None else deviation,
-        group.lowest,
-        group.highest,
-        group.market,
-        group.explanation_ratio,
-    ]
+    deviation: Any = group.standard_deviation
+    if deviation is None:
+        deviation = undefined(say("spread_functions.deviation_of_one"))
+    own = group.firms, group.mean, deviation, group.lowest, group.highest
+    return [*own, group.market, group.explanation_ratio]
 
 
 @worksheet_function(Category.SPREADS)
@@ -182,16 +177,10 @@ def spread_ranks(spreads: Spreads) -> Table:
     observed = priced.columns["Market spread"]
     columns = [observed, *priced.spreads.values()]
     ranks = np.column_stack([study.ranks(column) for column in columns])
-    rows = [
-        [
-            "Rank correlation",
-            *(attempt(study.rank_correlation, column, observed) for column in columns),
-        ]
-    ]
-    rows += [
-        [spreads.name(priced.rows[index]), *ranks[index]]
-        for index in np.argsort(ranks[:, 0], kind="stable")
-    ]
+    correlations = [attempt(study.rank_correlation, column, observed) for column in columns]
+    order = np.argsort(ranks[:, 0], kind="stable")
+    by_firm = [[spreads.name(priced.rows[index]), *ranks[index]] for index in order]
+    rows = [["Rank correlation", *correlations], *by_firm]
     header = ["Firm", "Market", *(model.value for model in priced.spreads)]
     return Table(header, rows, priced.notes + _negligible_spreads(priced))
 
@@ -252,11 +241,8 @@ def spread_regress(spreads: Spreads, limit: Limit | None = None) -> Table:
         ):
             rows.append([model.value, *cells, fit.adjusted_r_squared, kept.sum()])
     header = ("Model", "Term", "Estimate", "Standard error", "t", "p-value", "Adjusted R²", "Firms")
-    return Table(
-        header,
-        rows,
-        priced.notes + naming("spread_functions.left_out_outliers", spreads, priced.rows_of(~kept)),
-    )
+    outliers = naming("spread_functions.left_out_outliers", spreads, priced.rows_of(~kept))
+    return Table(header, rows, priced.notes + outliers)
 
 
 @worksheet_function(Category.SPREADS)

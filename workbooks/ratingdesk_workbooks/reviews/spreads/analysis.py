@@ -132,8 +132,8 @@ def _notes(
     simulated = sum(issuer.name.startswith(SIMULATED_PREFIX) for issuer in issuers)
     key = "spreads.scope_simulated" if simulated else "spreads.scope"
     notes = [sentences(say(key, firms=len(issuers), simulated=simulated), *market.notes)]
-    if firms and firms.unused:
-        notes.append(say("spreads.unused_of_firms", columns=listed(firms.unused, 8)))
+    if firms and (unused := firms.table.unused(firms.headings)):
+        notes.append(say("spreads.unused_of_firms", columns=listed(unused, 8)))
     if others := [column_in(*each) for each in (*market.unused, *histories.unused)]:
         notes.append(say("spreads.unused_of_others", columns=listed(others, 8)))
     return [*notes, *(firms.notes if firms else []), *histories.notes]

@@ -1,12 +1,13 @@
 """The asset volatility and the leverage that each firm's market spread implies."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from ratingdesk_engine.messages import language, say
-from ratingdesk_engine.structural.implied import Instrument, implied_asset_vol, implied_leverage
+from ratingdesk_engine.structural.implied import implied_asset_vol, implied_leverage
 from ratingdesk_engine.structural.parameters import Terms
 from ratingdesk_engine.structural.pricing import SURVEY_SLACK, Model
 from ratingdesk_udfs.errors import CellError, attempt
@@ -47,11 +48,12 @@ def calibration(issuers: list[Issuer], model: Model, terms: Terms, progress: Pro
     terms = replace(terms, slack=SURVEY_SLACK)
 
     def row(issuer: Issuer) -> list[Any]:
-        assert issuer.quote
         instrument, years = issuer.compared_as
-        pairs = tuple(sorted(issuer.at(years).items()))
-        vol, leverage = _implied(
-            model, issuer.quote.spread, pairs, issuer.has_target, terms, instrument, language.get()
+        firm, _, own = split_parameters(issuer.at(years), terms)
+        free = firm if issuer.has_target else replace(firm, target_leverage=None)
+        vol, leverage = (
+            _implied(language.get(), solve, model, issuer.market, start, years, own, instrument)
+            for solve, start in ((implied_asset_vol, firm), (implied_leverage, free))
         )
         curve = [
             None
@@ -72,19 +74,7 @@ def calibration(issuers: list[Issuer], model: Model, terms: Terms, progress: Pro
     return Section(tables=[CALIBRATION.table(rows, notes, model=model.value)])
 
 
-@lru_cache(maxsize=2_000)
-def _implied(
-    model: Model,
-    quote: float,
-    pairs: tuple[tuple[str, float], ...],
-    has_target: bool,
-    terms: Terms,
-    instrument: Instrument,
-    worded: Path,
-) -> tuple[float | CellError, float | CellError]:
-    firm, years, own = split_parameters(dict(pairs), terms)
-    free = firm if has_target else replace(firm, target_leverage=None)
-    return (
-        attempt(implied_asset_vol, model, quote, firm, years, own, instrument),
-        attempt(implied_leverage, model, quote, free, years, own, instrument),
-    )
+@lru_cache(maxsize=4_000)
+def _implied(worded: Path, solve: Callable[..., float], *arguments: Any) -> float | CellError:
+    """The solution, or why there is none. That reason is cached in the language `worded`."""
+    return attempt(solve, *arguments)

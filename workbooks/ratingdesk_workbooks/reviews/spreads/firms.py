@@ -60,8 +60,7 @@ def _issuer(firms: Firms, row: int, histories: Histories) -> Issuer:
 
 
 def _check_columns(firms: Firms) -> None:
-    known = {*firms.parameters, *firms.derivable}
-    if lacking := [name for name in ("leverage", "asset_vol") if name not in known]:
+    if lacking := [name for name in ("leverage", "asset_vol") if name not in firms.available]:
         refusal = firms.table.lacks(say("spreads.what.figures", names=listed(lacking)), lacking[0])
         if firms.table.candidates(Field("date")):
             debt, shares = (remedies.use_table(name, "FILE") for name in ("debt", "shares"))
@@ -94,12 +93,12 @@ def _estimate(
         issuer.premium = None
     figures = estimated | own
     issuer.equity, issuer.debt = figures.get("equity"), figures.get("debt")
-    derived = derive(figures, rate)
-    if derived.assets:
-        issuer.basis, issuer.distance_to_default = "Equity vol", derived.assets.distance_to_default
+    derived, assets = derive(figures, rate)
+    if assets:
+        issuer.basis, issuer.distance_to_default = "Equity vol", assets.distance_to_default
     if "asset_vol" in own:
         issuer.basis, issuer.distance_to_default = "Given", None
-    known = {name: value for name, value in figures.items() if name in KINDS} | derived.parameters
+    known = {name: value for name, value in figures.items() if name in KINDS} | derived
     if issuer.equity and issuer.debt:
         check_derived({n: known[n] for n in known if n not in own}, issuer.equity, issuer.debt)
     if lacking := [name for name in ("leverage", "asset_vol") if name not in known]:

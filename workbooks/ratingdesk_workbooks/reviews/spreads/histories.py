@@ -236,10 +236,8 @@ def _checked_rates(panel: Panel) -> Series:
     step = np.diff(rates.dates).mean() if len(rates) > 1 else 1.0
     sizes, read_as = np.abs(rates.values), {"column": history.column.name, "unit": unit.name}
     if isinstance(attempt(check_decimal_rates, rates.values, DAYS_A_YEAR / step), CellError):
-        date, remedy = (
-            iso_date(rates.dates[sizes.argmax()]),
-            remedies.set_to("rate_unit", "percent"),
-        )
+        date = iso_date(rates.dates[sizes.argmax()])
+        remedy = remedies.set_to("rate_unit", "percent")
         raise InputError(
             say("spreads.rates_too_high", **read_as, rate=sizes.max(), date=date, remedy=remedy)
         )

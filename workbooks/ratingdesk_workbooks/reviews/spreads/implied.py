@@ -69,19 +69,11 @@ def implied_ratings(priced: list[Issuer], market: Market, policy: SpreadPolicy) 
             if beyond == "Above" and status is Status.PASS:
                 status = Status.NOTE  # the gap is only the least that it can be
         firm.implied_rating, firm.notch_gap = grades[code], gaps.get(firm)
-        rows.append(
-            [
-                *(firm.name, firm.rating, spread, grades[code], gaps.get(firm), status.value),
-                *(beyond, *(grades[implied[each]] for each in THESIS_MODELS)),
-            ]
-        )
+        checked = spread, firm.implied_rating, firm.notch_gap, status.value, beyond
+        rows.append([firm.name, firm.rating, *checked, *(grades[at] for at in implied.values())])
     years, (codes, curve) = next(iter(rising.items()))
-    ends = {
-        "best": grades[codes[0]],
-        "low": curve[0],
-        "worst": grades[codes[-1]],
-        "high": curve[-1],
-    }
+    best, worst = grades[codes[0]], grades[codes[-1]]
+    ends = {"best": best, "low": curve[0], "worst": worst, "high": curve[-1]}
     key = "spreads.one_of_market_curves" if len(rising) > 1 else "spreads.market_curve"
     notes = [
         say("spreads.on_implied", model=policy.model, limit=policy.gap_watch),

@@ -116,11 +116,11 @@ def _jumps(issuers: list[Issuer]) -> list[Finding]:
         ]
         if found:
             said.append(say(key, jumps=listed([text for _, text in sorted(found)[::-1]], 2)))
+    if not said:
+        return []
     sentence = sentences(say("spreads.check_jumps"), *said)
     share = sum(bool(issuer.jumps) for issuer in issuers) / len(issuers)
-    return (
-        [JUMPS.finding(Status.WATCH, sentence, say("spreads.measure.share"), share)] if said else []
-    )
+    return [JUMPS.finding(Status.WATCH, sentence, say("spreads.measure.share"), share)]
 
 
 def _all_spreads(sound: list[Issuer], model: Model) -> Finding:

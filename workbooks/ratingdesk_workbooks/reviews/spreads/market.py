@@ -144,11 +144,7 @@ def _read_curves(
     headings = table.named
     for role in [role for role in ("rating", "spread") if role not in headings]:
         raise table.lacks(say(f"spreads.what.{role}"), role)
-    market.unused = [
-        (table.name, heading)
-        for heading in table.cells
-        if heading not in headings.values() and table.cells.is_filled(heading)
-    ]
+    market.unused = [(table.name, heading) for heading in table.unused(headings)]
     columns = {role: as_typed(table, heading) for role, heading in headings.items()}
     unit = fraction_unit(table, headings["spread"], setting)
     pointed = with_decimal_points({"spread": columns["spread"]})["spread"]

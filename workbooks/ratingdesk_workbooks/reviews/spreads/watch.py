@@ -157,14 +157,13 @@ def _tracks(
         return Track(issuer.name, dates, months, policy.watch_rule)
 
     found = for_each("history", lambda issuer: attempt(track, issuer), with_history, progress)
+    tracks = {}
     for issuer, each in zip(with_history, found, strict=True):
-        if isinstance(each, CellError) and each != issuer.failure:
+        if isinstance(each, Track):
+            tracks[issuer] = each
+        elif isinstance(each, CellError) and each != issuer.failure:
             issuer.remarks.append(say("spreads.firm_without_history", reason=each.message))
-    return {
-        issuer: each
-        for issuer, each in zip(with_history, found, strict=True)
-        if isinstance(each, Track)
-    }
+    return tracks
 
 
 def _rise(track: Track | None) -> float:
