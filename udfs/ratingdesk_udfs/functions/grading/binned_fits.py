@@ -120,7 +120,7 @@ def scorecard_fit(
     firms = read_firms(ratios, defaults, options := {**_SCORECARD, **(options or {})})
     recipe, sample = recipe_from(options, firms.ratios, has_own_bins=True)
     build = build_candidate(SCORECARD, sample, firms.outcomes, recipe)
-    return model_table(build, recipe, SCORECARD_OPTIONS, options, firms.left_out)
+    return model_table(build, recipe, options, firms.left_out)
 
 
 @worksheet_function(Category.MODELS, cache=True)
@@ -154,7 +154,7 @@ def boost_fit(
     firms = read_firms(ratios, defaults, options := {**_BINNED, **(options or {})})
     recipe, sample = recipe_from(options, firms.ratios)
     build = build_candidate(BOOSTED, sample, firms.outcomes, recipe)
-    return model_table(build, recipe, BOOST_OPTIONS, options, firms.left_out)
+    return model_table(build, recipe, options, firms.left_out)
 
 
 @worksheet_function(Category.MODELS, cache=True)
@@ -190,7 +190,7 @@ def shadow_fit(
         | ...              |
     """
     options = {**_BINNED, "holdout": 0.2, **(options or {})}
-    firms, labels = read_rated_firms(ratios, "ratings", ratings, scale, options)
+    firms, labels = read_rated_firms(ratios, ratings, scale, options)
     recipe, sample = recipe_from(options, firms.ratios)
     build = build_shadow(sample, firms.outcomes.astype(int), len(labels), recipe)
     return shadow_table(build, recipe, options, firms.left_out, labels)

@@ -21,7 +21,7 @@ from ratingdesk_udfs.functions.grading.bin_tables import (
     table_section,
 )
 from ratingdesk_udfs.functions.grading.choices import SHADOW_OPTIONS
-from ratingdesk_udfs.functions.grading.model_format import StoredModel
+from ratingdesk_udfs.functions.grading.model_format import StoredModel, section_of
 from ratingdesk_udfs.functions.grading.model_notes import on_boosted
 from ratingdesk_udfs.functions.grading.model_reading import SHADOW, Sections
 from ratingdesk_udfs.functions.grading.recipes import settings_rows
@@ -128,17 +128,12 @@ def shadow_table(
         notes.append(["Performance", say("grading_functions.note.shadow_none_held_out")])
     if left_out:
         notes.append(["Performance", say("grading_functions.note.ungraded", rows=left_out)])
-    counts = build.training.pairs
-    scale = zip(
-        labels, range(1, len(labels) + 1), counts.sum(axis=1), counts.sum(axis=0), strict=True
-    )
+    counts, notches = build.training.pairs, range(1, len(labels) + 1)
+    scale = labels, notches, counts.sum(axis=1), counts.sum(axis=0)
     sections: Sections = {
         "Notes": [["Section", "Note"], *notes],
-        "Performance": [
-            ["Measure", *measured],
-            *map(list, zip(AGREEMENT_MEASURES, *measured.values(), strict=True)),
-        ],
-        "Scale": [["Grade", "Notch", "Given", "Shadow"], *map(list, scale)],
+        "Performance": section_of(("Measure", *measured), AGREEMENT_MEASURES, *measured.values()),
+        "Scale": section_of(("Grade", "Notch", "Given", "Shadow"), *scale),
         "Settings": [["Option", "Value"], *settings_rows(recipe, SHADOW_OPTIONS, given)],
         **_boosted_sections(build.boost, ("Obligors", "Mean notch"), figures),
         **_groups({BOOSTED: table}),

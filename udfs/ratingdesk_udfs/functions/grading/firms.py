@@ -120,10 +120,10 @@ def read_firms(ratios: RatioRange, defaults: Outcomes, options: Mapping[str, Any
 
 
 def read_rated_firms(
-    ratios: RatioRange, name: str, grid: Grid, scale: ScaleChoice, options: Mapping[str, Any]
+    ratios: RatioRange, grid: Grid, scale: ScaleChoice, options: Mapping[str, Any]
 ) -> tuple[FirmSample, tuple[Label, ...]]:
     """The firms that have a live grade, and the label of each notch."""
-    ratings = read_outcomes(name, grid, lambda column: not is_rating(column.cells[0], scale))
+    ratings = read_outcomes("ratings", grid, lambda column: not is_rating(column.cells[0], scale))
     notches, labels = read_notches(ratings.column, scale)
     return _with_outcomes(ratios, ratings, notches, options), labels
 

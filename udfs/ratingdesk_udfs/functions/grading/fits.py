@@ -150,7 +150,7 @@ def logit_fit(
     firms = read_firms(ratios, defaults, options := options or {})
     recipe, sample = recipe_from(options, firms.ratios)
     build = build_logit(sample, firms.outcomes, recipe.plan)
-    return model_table(build, recipe, LOGIT_OPTIONS, options, firms.left_out)
+    return model_table(build, recipe, options, firms.left_out)
 
 
 @worksheet_function(Category.MODELS, cache=True)
@@ -189,7 +189,7 @@ def net_fit(
     firms = read_firms(ratios, defaults, options := options or {})
     recipe, sample = recipe_from(options, firms.ratios)
     build = build_network(sample, firms.outcomes, recipe.plan)
-    return model_table(build, recipe, NETWORK_OPTIONS, options, firms.left_out)
+    return model_table(build, recipe, options, firms.left_out)
 
 
 @worksheet_function(Category.MODELS, cache=True)
@@ -233,7 +233,7 @@ def map_fit(
     recipe, sample = recipe_from(options, firms.ratios, shares)
     plan = replace(recipe.plan, signs={**recipe.plan.signs, **expected_signs(signs, sample.names)})
     build = build_map(sample, firms.outcomes, plan)
-    return model_table(build, Recipe(plan), MAP_OPTIONS, options, firms.left_out)
+    return model_table(build, Recipe(plan), options, firms.left_out)
 
 
 @worksheet_function(Category.MODELS)
@@ -279,7 +279,7 @@ def map_combine(
     plan = plan_from(options or {}, shares)
     grades = logit_grades.astype(np.int64), network_grades.astype(np.int64)
     build = build_pairs(*grades, defaults, plan)
-    table = model_table(build, Recipe(plan), PAIR_OPTIONS, {}, rows.left_out)
+    table = model_table(build, Recipe(plan), {}, rows.left_out)
     # Without a header the frame adds no note of its own below the model's last row.
     return Table(None, [table.header or (), *table.rows])
 

@@ -49,6 +49,10 @@ class StoredModel:
     check: str = ""
     """That of the whole table, once it has been read back."""
 
+    def notes(self, section: str) -> list[str]:
+        """What the table remarks on one of its sections."""
+        return [note for about, note in self.sections["Notes"] if about == section]
+
     def to_table(self) -> Table:
         body: Grid = []
         checks = _first_checks(self.kind, self.version)
@@ -86,6 +90,11 @@ def read_stored(name: str, grid: Grid) -> StoredModel:
 
 def _first_checks(kind: str, version: int) -> list[str]:
     return [kind] if version == 1 else [kind, str(version)]
+
+
+def section_of(header: Sequence[str], *columns: Any) -> Grid:
+    """The rows of a section with these headings and columns."""
+    return [list(header), *transposed(list(columns))]
 
 
 def column_under(section: Grid, heading: str) -> Floats:

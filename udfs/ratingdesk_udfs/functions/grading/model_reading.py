@@ -11,6 +11,7 @@ from ratingdesk_engine.development.candidates import (
     BOOSTED,
     INTEGRATED,
     LOGIT,
+    NETWORK,
     SCORECARD,
     STACK,
     Stack,
@@ -50,23 +51,36 @@ CATEGORY, CODE, RARE_CODE = "category", "code", "code, taken for a gap"
 Sections = dict[str, Grid]
 
 
-@dataclass(frozen=True)
-class ModelTable:
-    stored: StoredModel
+@dataclass(frozen=True, kw_only=True)
+class ModelTable(StoredModel):
+    """A model table that has been read back, with the model that it describes."""
+
     model: Model | ShadowModel
+
+    @property
+    def scorers(self) -> dict[str, Scorer]:
+        """What scores a firm: one scorer, the two of an integrated model, or none for grade pairs."""
+        if isinstance(self.model, MapModel):
+            return {LOGIT: self.model.logit.scorer, NETWORK: self.model.network.scorer}
+        return {} if isinstance(self.model, PairModel) else {self.kind: self.model.scorer}
+
+    @property
+    def prepared(self) -> dict[str, Prepared]:
+        """The logit and the network among the scorers."""
+        return {name: each for name, each in self.scorers.items() if isinstance(each, Prepared)}
 
     @property
     def labels(self) -> Sequence[Label] | None:
         """The label of each grade, or None if the table has no scale of its own."""
-        scale = self.stored.sections.get("Scale")
+        scale = self.sections.get("Scale")
         return [as_label(row[0]) for row in scale[1:]] if scale else None
 
     @property
     def scaling(self) -> Scaling | None:
         """How a scorecard's log-odds become points."""
-        if self.stored.kind != SCORECARD:
+        if self.kind != SCORECARD:
             return None
-        return Scaling(*(_setting(self.stored.sections, each.name) for each in fields(Scaling)))
+        return Scaling(*(_setting(self.sections, each.name) for each in fields(Scaling)))
 
 
 def read_model(name: str, grid: Grid) -> ModelTable:
@@ -85,7 +99,7 @@ def read_model(name: str, grid: Grid) -> ModelTable:
         model = ShadowModel(table, len(sections["Scale"]) - 1)
     else:
         model = _single(sections, _scorer(sections, kind), "Scale")
-    return ModelTable(stored, model)
+    return ModelTable(**vars(stored), model=model)
 
 
 ModelArgument = Annotated[

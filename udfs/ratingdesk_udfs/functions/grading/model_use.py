@@ -150,14 +150,14 @@ def model_section(
         | 5     | 0.43   |        | 0.5992 | 46       | 31       | 0.115 | 0.6739       |
         | ... |
     """
-    sections, name = model.stored.sections, section.capitalize()
+    sections, name = model.sections, section.capitalize()
     if name not in sections:
         titles = ", ".join(map(str.lower, sections))
         raise InputError(say("grading_functions.no_such_section", section=section, sections=titles))
     header, *rows = sections[name]
     no_value = undefined(say("grading_functions.no_value_stored"))
     rows = [[no_value if cell == UNDEFINED else cell for cell in row] for row in rows]
-    return Table(header, rows, [note for about, note in sections["Notes"] if about == name])
+    return Table(header, rows, model.notes(name))
 
 
 @worksheet_function(Category.MODELS)
@@ -195,8 +195,8 @@ def map_grid(
         | 3               | 2 | 3 | 3 |
     """
     if not isinstance(model.model, MapModel | PairModel):
-        raise InputError(say("grading_functions.no_map", kind=model.stored.kind.lower()))
-    integration, sections = model.model.integration, model.stored.sections
+        raise InputError(say("grading_functions.no_map", kind=model.kind.lower()))
+    integration, sections = model.model.integration, model.sections
     pairs = integration.all_pairs()
     stored = (sections[name][1:] for name in ("Map obligors", "Map defaults"))
     counts = GradeCounts(*map(numbers_beside_labels, stored))

@@ -26,8 +26,9 @@ from ratingdesk_engine.grading.network import Network, NetworkFit
 from ratingdesk_engine.grading.performance import Performance
 from ratingdesk_engine.grading.screening import ScreenedRatio
 from ratingdesk_engine.grading.stepwise import Step
+from ratingdesk_udfs.functions.grading import choices
 from ratingdesk_udfs.functions.grading.binned_writing import binned_sections
-from ratingdesk_udfs.functions.grading.model_format import StoredModel
+from ratingdesk_udfs.functions.grading.model_format import StoredModel, section_of
 from ratingdesk_udfs.functions.grading.model_notes import notes_on
 from ratingdesk_udfs.functions.grading.model_reading import (
     BY_SHARES,
@@ -45,22 +46,33 @@ from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
 
 COUNT_COLUMNS = ("Obligors", "Defaults", "Share", "Default rate")
+_STACKED = choices.LOGIT_OPTIONS, choices.NETWORK_OPTIONS, choices.BOOST_OPTIONS
+_OFFERED = {
+    SCORECARD: choices.SCORECARD_OPTIONS,
+    LOGIT: choices.LOGIT_OPTIONS,
+    BOOSTED: choices.BOOST_OPTIONS,
+    NETWORK: choices.NETWORK_OPTIONS,
+    STACK: Settings({name: kind for part in _STACKED for name, kind in part.kinds.items()}),
+    INTEGRATED: choices.MAP_OPTIONS,
+    GRADE_PAIRS: choices.PAIR_OPTIONS,
+}
+"""The options that the table of each kind of model records."""
 
 
 def model_table(
     build: Build,
     recipe: Recipe,
-    offered: Settings,
     given: Mapping[str, Any],
     left_out: int,
     labels: Sequence[Label] | None = None,
 ) -> Table:
     """The table of a fitted model. `given` are the user's options, and `labels` name the grades."""
     model, kind = build.model, list(build.assessments)[-1]
+    title = GRADE_PAIRS if isinstance(model, PairModel) else kind
     sections: Sections = {
         "Notes": [["Section", "Note"], *notes_on(build, recipe, given, left_out)],
         "Performance": _performance(build),
-        "Settings": [["Option", "Value"], *settings_rows(recipe, offered, given)],
+        "Settings": [["Option", "Value"], *settings_rows(recipe, _OFFERED[title], given)],
     }
     if build.logit:
         sections |= _logit_sections(build.logit, build.steps)
@@ -84,28 +96,23 @@ def model_table(
         sections["Network scale"] = _single_scale(model.network, build.assessments[NETWORK])
         _add_scorer(sections, model.logit)
     is_new = kind in (SCORECARD, BOOSTED, STACK) or "Levels" in sections or labels is not None
-    kind = GRADE_PAIRS if isinstance(model, PairModel) else kind
-    return StoredModel(kind, sections, version=2 if is_new else 1).to_table()
+    return StoredModel(title, sections, version=2 if is_new else 1).to_table()
 
 
 def typed_model_table(model: SingleModel, logit: Logit, note: str) -> Table:
-    terms = zip(("Intercept", *logit.terms), logit.estimates, strict=True)
+    terms = "Intercept", *logit.terms
     sections: Sections = {
         "Notes": [["Section", "Note"], ["Coefficients", note]],
-        "Coefficients": [["Term", "Estimate"], *map(list, terms)],
+        "Coefficients": section_of(("Term", "Estimate"), terms, logit.estimates),
         "Settings": [["Option", "Value"], ["preparation", "none"]],
     }
     _add_scorer(sections, model)
     return StoredModel(LOGIT, sections).to_table()
 
 
-def _rows(header: Sequence[str], *columns: Any) -> Grid:
-    return [list(header), *map(list, zip(*columns, strict=True))]
-
-
 def _logit_sections(fit: LogitFit, taken: Sequence[Step]) -> Sections:
     estimates = fit.logit.estimates
-    coefficients = _rows(
+    coefficients = section_of(
         ("Term", "Estimate", "Standard error", "Wald", "p-value", "Odds ratio"),
         ("Intercept", *fit.logit.terms),
         estimates,
@@ -205,7 +212,7 @@ def _performance(build: Build) -> Grid:
         )
         for each in samples.values()
     )
-    return _rows(("Measure", *samples), ("Obligors", "Defaults", *measures), *columns)
+    return section_of(("Measure", *samples), ("Obligors", "Defaults", *measures), *columns)
 
 
 def count_columns(counts: GradeCounts) -> tuple[Floats, ...]:
@@ -225,7 +232,7 @@ def _scale(cutoffs: Floats, pds: Floats, assessment: Assessment) -> Grid:
     if assessment.held_out:
         header += [f"Held-out {heading.lower()}" for heading in COUNT_COLUMNS]
         columns += count_columns(assessment.held_out.by_grade)
-    return _rows(header, *columns)
+    return section_of(header, *columns)
 
 
 def _map_sections(build: Build, integration: Integration) -> Sections:
@@ -233,7 +240,7 @@ def _map_sections(build: Build, integration: Integration) -> Sections:
     terms = ("Intercept", "Logit grade", "Network grade")
     return {
         "Scale": _scale(integration.cutoffs, integration.pds, build.assessments[INTEGRATED]),
-        "Integration": _rows(("Term", "Estimate"), terms, integration.weights),
+        "Integration": section_of(("Term", "Estimate"), terms, integration.weights),
         "Map": pair_grid(integration.grades(*integration.all_pairs()).tolist()),
         "Map obligors": pair_grid(build.pairs.obligors.tolist()),
         "Map defaults": pair_grid(build.pairs.defaults.tolist()),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.development.candidates import LOGIT, NETWORK, Stack
+from ratingdesk_engine.development.candidates import Stack
 from ratingdesk_engine.development.shadow import ShadowModel
 from ratingdesk_engine.errors import InputError
 from ratingdesk_engine.grading.models import MapModel, PairModel, Prepared, Scorer, SingleModel
@@ -23,7 +23,7 @@ from ratingdesk_udfs.reading.values import is_blank
 from ratingdesk_udfs.tables import Table
 
 NEW_CATEGORIES = "New categories"
-_WORTH_NAMING = 0.05
+_WORTH_NAMING, _MOST_REASONS = 0.05, 3
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,6 @@ class Rated:
         for firm, error in self.errors.items():
             rows[firm] = (error,) * len(self.columns)
         return rows
-
-
-def scorers_of(stored: ModelTable) -> dict[str, Scorer]:
-    """What scores a firm: one scorer, the two of an integrated model, or none for grade pairs."""
-    model = stored.model
-    if isinstance(model, MapModel):
-        return {LOGIT: model.logit.scorer, NETWORK: model.network.scorer}
-    return {} if isinstance(model, PairModel) else {stored.stored.kind: model.scorer}
 
 
 def rate_firms(stored: ModelTable, table: InputTable) -> Rated:
@@ -88,7 +80,7 @@ def rating_columns(stored: ModelTable, ratios: Ratios) -> dict[str, list[Any]]:
     if labels:
         results["Grade"] = np.array(labels, dtype=object)[results["Grade"] - 1]
     results["Missing ratios"] = np.isnan(ratios.values).sum(axis=0)
-    if known := known_categories(*scorers_of(stored).values()):
+    if known := known_categories(*stored.scorers.values()):
         is_new = (ratios.look_up(name, dict.fromkeys(own, 0), 0, 1) for name, own in known.items())
         results[NEW_CATEGORIES] = sum(is_new)
     return {heading: column.tolist() for heading, column in results.items()}
@@ -128,12 +120,12 @@ def _unrated(
     return undefined(say("grading_functions.ratio_missing", place=place))
 
 
-def main_reasons(stored: ModelTable, ratios: Ratios, most: int = 3) -> list[str]:
+def main_reasons(stored: ModelTable, ratios: Ratios) -> list[str]:
     """For each firm, the ratios that harm its rating the most. The map's two parts count alike."""
-    scorers = list(scorers_of(stored).values())
+    scorers = list(stored.scorers.values())
     added = np.mean([each.contributions(ratios) for each in scorers], axis=0)
     names = scorers[0].inputs
-    worst = np.argsort(-added, axis=0, kind="stable")[:most]
+    worst = np.argsort(-added, axis=0, kind="stable")[:_MOST_REASONS]
     harms = np.take_along_axis(added, worst, axis=0) > _WORTH_NAMING
     return [
         "; ".join(names[at] for at in order[harmful])
@@ -143,7 +135,7 @@ def main_reasons(stored: ModelTable, ratios: Ratios, most: int = 3) -> list[str]
 
 def reasons_table(stored: ModelTable, firm: InputTable) -> Table:
     """The contribution of each ratio to the rating of the one firm in this table."""
-    scorers, rated, model = scorers_of(stored), rate_firms(stored, firm), stored.model
+    scorers, rated, model = stored.scorers, rate_firms(stored, firm), stored.model
     if not scorers:
         raise InputError(say("grading_functions.no_reasons"))
     if rated.errors:

@@ -6,11 +6,9 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.development.candidates import LOGIT, SCORECARD, STACK
-from ratingdesk_engine.grading.models import Prepared
 from ratingdesk_engine.grading.preparation import indicator_name
 from ratingdesk_engine.messages import listed, say, sentences
 from ratingdesk_udfs.functions.grading.model_notes import quoted_names
-from ratingdesk_udfs.functions.grading.rating import scorers_of
 from ratingdesk_udfs.plan.questions import ask
 from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
 from ratingdesk_workbooks.report.results import Section
@@ -24,7 +22,6 @@ from ratingdesk_workbooks.reviews.development.checks import (
 from ratingdesk_workbooks.reviews.development.firms import DevelopmentFirms
 from ratingdesk_workbooks.reviews.development.fitting import FEWEST_TO_PASS, Fit, Fitted
 from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
-from ratingdesk_workbooks.reviews.development.splitting import Split
 
 ENOUGH_HELD_OUT = 30
 _RECURRING_WATCH = _UNFLAGGED_WATCH = 0.05
@@ -74,9 +71,9 @@ def _size_finding(fit: Fit, policy: DevelopmentPolicy) -> Finding:
     return AMOUNT_OF_DATA.finding(status, sentence, say("development.measure.per_term"), per_term)
 
 
-def independence(firms: DevelopmentFirms, split: Split, policy: DevelopmentPolicy) -> Section:
+def independence(firms: DevelopmentFirms, held_out: Bools, policy: DevelopmentPolicy) -> Section:
     """Whether training saw the held-out firms. If it saw many, that is a doubt too."""
-    finding = _overlap_finding(firms, split.held_out, policy)
+    finding = _overlap_finding(firms, held_out, policy)
     is_doubt = finding.status is Status.WATCH and "seen_firms" not in policy.lacks
     return Section([finding], questions=[ask(say("development.seen_firms"))] if is_doubt else [])
 
@@ -105,7 +102,7 @@ def _overlap_finding(firms: DevelopmentFirms, apart: Bools, policy: DevelopmentP
 
 
 def gaps_finding(fit: Fitted) -> Finding:
-    ratios, scorers = fit.firms.ratios, list(scorers_of(fit.stored).values())
+    ratios, scorers = fit.firms.ratios, list(fit.stored.scorers.values())
     coded = [
         say("development.gaps.code_in", code=code, ratio=name)
         for name, codes in ratios.codes.items()
@@ -115,7 +112,7 @@ def gaps_finding(fit: Fitted) -> Finding:
     remarks = [say("development.gaps.codes", codes=listed(coded, 2))] if coded else []
     missing = np.isnan(ratios.values)
     if gappy := missing.any(axis=0).sum():
-        prepared = [scorer for scorer in scorers if isinstance(scorer, Prepared)]
+        prepared = fit.stored.prepared.values()
         remarks.append(say(f"development.gaps.{'median' if prepared else 'binned'}", firms=gappy))
         terms = {term for scorer in prepared for term in scorer.predictor.terms}
         if telling := [name for name in scorers[0].inputs if indicator_name(name) in terms]:

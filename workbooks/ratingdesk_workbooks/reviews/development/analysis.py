@@ -54,7 +54,7 @@ def analyse(
     fitted: Fitted
     if firms.notches is None:
         bands = master_scale_of(master_scale) if master_scale else None
-        fitted = fit = fit_model(firms, split, signs, bands, policy, progress)
+        fitted = fit = fit_model(firms, split.held_out, signs, bands, policy, progress)
         progress(say("development.checking"))
         sections = [choice(fit, policy), power(fit, policy), scale(fit, policy), maps(fit)]
         sections += [predictors(fit, policy), bins(fit, policy), screening(fit, signs, policy)]
@@ -63,12 +63,12 @@ def analyse(
     elif master_scale:
         raise InputError(say("development.master_scale.with_shadow"))
     else:
-        fitted, section = develop_shadow(firms, split, signs, policy)
+        fitted, section = develop_shadow(firms, split.held_out, signs, policy)
         sections, name, absent = [section], subject(SHADOW), say("development.not_in_shadow")
     rated, unrated = new_firms(fitted, tables["new_firms"], policy)
     sections = [
         lacking(absent, [], chain(SUMMARY_CHARTS, *(chapter.tables for chapter in BODY))),
-        *(*sections, rated, independence(firms, split, policy)),
+        *(*sections, rated, independence(firms, split.held_out, policy)),
         Section([gaps_finding(fitted)], [sample_listing(fitted), model_listing(fitted)]),
     ]
     title = say("development.checks") if "candidates" in policy.lacks else name.capitalize()

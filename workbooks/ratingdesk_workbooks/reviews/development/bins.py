@@ -30,7 +30,7 @@ from ratingdesk_workbooks.report.columns import (
 )
 from ratingdesk_workbooks.report.results import Section
 from ratingdesk_workbooks.reviews.development.checks import SCORECARD_OVERLAP
-from ratingdesk_workbooks.reviews.development.fitting import Fit, notes_in, subject
+from ratingdesk_workbooks.reviews.development.fitting import Fit, subject
 from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.predictors import collinearity_finding
 
@@ -98,7 +98,7 @@ def _points(fit: Fit, build: CandidateBuild) -> Figures:
         for name, own in zip(card.table.inputs, points, strict=True)
         for row in _rows(card.binned[name], own.tolist())
     ]
-    on_points, _, *on_categories = notes_in(fit.table_of(SCORECARD), SCORECARD)
+    on_points, _, *on_categories = fit.table_of(SCORECARD).notes(SCORECARD)
     return POINTS.table(rows, [_standing(fit, SCORECARD), on_points, *on_categories])
 
 

@@ -9,12 +9,7 @@ import numpy as np
 
 from ratingdesk_engine.arrays import Bools, Floats
 from ratingdesk_engine.development.candidates import (
-    BOOSTED,
     INTEGRATED,
-    LOGIT,
-    NETWORK,
-    SCORECARD,
-    STACK,
     Recipe,
 )
 from ratingdesk_engine.development.comparison import Candidates, compare_candidates
@@ -29,32 +24,21 @@ from ratingdesk_engine.messages import say
 from ratingdesk_engine.scoring.binning import BinnedRatio
 from ratingdesk_engine.scoring.scorecard import bin_ratios
 from ratingdesk_udfs.cache import cached
-from ratingdesk_udfs.functions.grading import choices
 from ratingdesk_udfs.functions.grading.bands import Bands
+from ratingdesk_udfs.functions.grading.choices import BY_RATIO
 from ratingdesk_udfs.functions.grading.model_reading import ModelTable, read_model
 from ratingdesk_udfs.functions.grading.model_writing import model_table
 from ratingdesk_udfs.functions.grading.recipes import recipe_from
-from ratingdesk_udfs.kinds.blocks import Settings
 from ratingdesk_udfs.plan.questions import key_part
 from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_udfs.tables import Table
 from ratingdesk_workbooks.reviews.development.firms import DevelopmentFirms
 from ratingdesk_workbooks.reviews.development.policy import METHODS, DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.signs import Signs
-from ratingdesk_workbooks.reviews.development.splitting import Split
 
 Result = TypeVar("Result")
 
 FEWEST_TO_PASS = 10
-_STACKED = choices.LOGIT_OPTIONS, choices.NETWORK_OPTIONS, choices.BOOST_OPTIONS
-_OFFERED = {
-    SCORECARD: choices.SCORECARD_OPTIONS,
-    LOGIT: choices.LOGIT_OPTIONS,
-    BOOSTED: choices.BOOST_OPTIONS,
-    NETWORK: choices.NETWORK_OPTIONS,
-    STACK: Settings({name: kind for part in _STACKED for name, kind in part.kinds.items()}),
-    INTEGRATED: choices.MAP_OPTIONS,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,17 +46,13 @@ class Fitted:
     """A model table, and the firms that it was made from."""
 
     firms: DevelopmentFirms
-    split: Split
+    held_out: Bools
     table: Table
 
     @cached_property
     def stored(self) -> ModelTable:
         """The table read back, which rates firms just as it will wherever it is pasted."""
         return read_model("model", self.table.grid())
-
-    @property
-    def held_out(self) -> Bools:
-        return self.split.held_out
 
     @cached_property
     def training(self) -> tuple[Ratios, Floats]:
@@ -81,10 +61,6 @@ class Fitted:
     @cached_property
     def test(self) -> tuple[Ratios, Floats]:
         return self.firms.ratios.of_firms(self.held_out), self.firms.outcomes[self.held_out]
-
-    def notes(self, section: str) -> list[str]:
-        """What the model table remarks on one of its sections."""
-        return notes_in(self.stored, section)
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,10 +131,6 @@ def subject(name: str) -> str:
     return say(f"development.model.{key_part(name)}")
 
 
-def notes_in(table: ModelTable, section: str) -> list[str]:
-    return [note for about, note in table.stored.sections["Notes"] if about == section]
-
-
 def are_too_few(defaults: Floats) -> bool:
     """Whether these firms have too few of either outcome for a check on them to pass."""
     return bool(min(defaults.sum(), (1 - defaults).sum()) < FEWEST_TO_PASS)
@@ -168,7 +140,7 @@ def recipe_of(
     firms: DevelopmentFirms, signs: Signs, policy: DevelopmentPolicy
 ) -> tuple[Recipe, dict[str, Any]]:
     """The recipe of the settings and signs, and the options to record in the model table."""
-    options = policy.options | {choices.BY_RATIO: signs.options, "weights": firms.weight_heading}
+    options = policy.options | {BY_RATIO: signs.options, "weights": firms.weight_heading}
     options["id"] = firms.id_heading if firms.ratios.firms is not None else None
     return recipe_from(options, firms.ratios, has_own_bins=True)[0], options
 
@@ -181,7 +153,7 @@ def fitted_once(inputs: Any, fit: Callable[[], Result]) -> Result:
 
 def fit_model(
     firms: DevelopmentFirms,
-    split: Split,
+    held_out: Bools,
     signs: Signs,
     master_scale: Bands | None,
     policy: DevelopmentPolicy,
@@ -194,12 +166,12 @@ def fit_model(
         recipe = replace(
             recipe, plan=replace(recipe.plan, master_scale=np.array(master_scale.highest))
         )
-    inputs = firms.ratios, firms.outcomes, recipe, split.held_out
+    inputs = firms.ratios, firms.outcomes, recipe, held_out
     candidates, builds = None, {}
     if "candidates" in policy.lacks:
         name = INTEGRATED
         builds[name] = fitted_once(
-            (name, inputs), lambda: build_map(*inputs[:2], recipe.plan, inputs[3])
+            (name, inputs), lambda: build_map(*inputs[:2], recipe.plan, held_out)
         )
     else:
         candidates = fitted_once(inputs, lambda: compare_candidates(*inputs, progress))
@@ -212,7 +184,7 @@ def fit_model(
             _check_master_scale(master_scale, name)
     labels = master_scale.labels if master_scale else None
     table = _table(builds[name], recipe, options, firms.lost, labels)
-    return Fit(firms, split, table, recipe, name, builds, candidates)
+    return Fit(firms, held_out, table, recipe, name, builds, candidates)
 
 
 def _table(
@@ -221,7 +193,7 @@ def _table(
     name = list(build.assessments)[-1]
     unused = {"master_scale": None} if name == INTEGRATED else {"genetic": None}
     recipe = replace(recipe, plan=replace(recipe.plan, **unused))  # type: ignore[arg-type]
-    return model_table(build, recipe, _OFFERED[name], options, left_out, labels)
+    return model_table(build, recipe, options, left_out, labels)
 
 
 def _check_master_scale(scale: Bands, name: str | None) -> None:

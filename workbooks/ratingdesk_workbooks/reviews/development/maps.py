@@ -26,7 +26,7 @@ from ratingdesk_workbooks.report.columns import (
 )
 from ratingdesk_workbooks.report.results import Section, lacking
 from ratingdesk_workbooks.reviews.development.checks import MAP_DIRECTION
-from ratingdesk_workbooks.reviews.development.fitting import Fit, notes_in
+from ratingdesk_workbooks.reviews.development.fitting import Fit
 from ratingdesk_workbooks.reviews.development.styles import GRID_COUNT
 
 _MAP_GRADES = 15
@@ -70,7 +70,7 @@ def maps(fit: Fit) -> Section:
         return block.holding(replace(map_grid(table, show), notes=notes))
 
     standing = [] if fit.is_map else [say("development.map.candidate")]
-    notes = _equation(integration), say("development.map.axes"), *notes_in(table, "Integration")[1:]
+    notes = _equation(integration), say("development.map.axes"), *table.notes("Integration")[1:]
     tables = [
         PART_GRADES.table(_part_grades(table), [*standing, say("development.map.part_grades")]),
         grid(_FINAL_GRADES, "grade", *standing, *notes),
@@ -91,7 +91,7 @@ def _equation(integration: Integration) -> str:
 def _part_grades(table: ModelTable) -> Grid:
     shown: Grid = []
     for name in (LOGIT, NETWORK):
-        header, *rows = table.stored.sections[f"{name} scale"]
+        header, *rows = table.sections[f"{name} scale"]
         for at in (header.index(stored) for stored, _ in _STORED.values()):
             shown.append([None if row[at] == UNDEFINED else row[at] for row in rows])
     return [[grade, *row] for grade, row in enumerate(zip_longest(*shown), start=1)]

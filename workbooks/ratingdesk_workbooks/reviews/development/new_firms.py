@@ -109,9 +109,7 @@ def _finding(
     if unrated := len(table) - count:
         warnings.insert(0, say("development.new.unrated", rows=unrated))
     if count >= _ENOUGH_FOR_PSI:
-        base = column_under(
-            fit.stored.stored.sections["Scale"], "Obligors" if has_pds else "Shadow"
-        )
+        base = column_under(fit.stored.sections["Scale"], "Obligors" if has_pds else "Shadow")
         now = np.bincount(_positions(fit, rated, rows), minlength=len(base)).astype(np.float64)
         psi = population_shift(base, now).index
         if psi > policy.psi_watch:

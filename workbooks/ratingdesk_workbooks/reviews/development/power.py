@@ -77,8 +77,6 @@ class _Power:
 
     measured: Performance
     pds: Floats
-    defaults: Floats
-    weights: Floats | None
     estimate: Estimate
     auroc_of_grades: float
     bounds: Any
@@ -108,7 +106,7 @@ def power(fit: Fit, policy: DevelopmentPolicy) -> Section:
     findings.append(_overfitting_finding(judged, training, tested, policy))
     bars = [[name, training[name].auroc, tested[name].auroc] for name in tested]
     tables = _table(fit, training, tested, policy), _comparison(tested, pairs, policy)
-    return Section(findings, [*tables, _roc(tested), AUROCS.table(bars)])
+    return Section(findings, [*tables, _roc(fit, tested), AUROCS.table(bars)])
 
 
 def _rate_all(fit: Fit) -> dict[str, Ratings]:
@@ -138,10 +136,7 @@ def _measure(
         bounds = attempt(estimate.bounds, policy.confidence)
         no_bounds = [undefined(say("development.performance.no_bounds"))] * 2
         pair = no_bounds if isinstance(bounds, CellError) else bounds
-        pds = ratings.pds[rows]
-        powers[name] = _Power(
-            measured, pds, defaults, ratios.weights, estimate, of_grades.value, pair
-        )
+        powers[name] = _Power(measured, ratings.pds[rows], estimate, of_grades.value, pair)
     return powers
 
 
@@ -154,13 +149,14 @@ def _difference(first: _Power, second: _Power) -> tuple[Any, Any]:
 
 
 def _table(fit: Fit, training: Powers, tested: Powers, policy: DevelopmentPolicy) -> Figures:
+    samples = (HELD_OUT, fit.test[1], tested), (TRAINING, fit.training[1], training)
     rows = [
         [
-            *(name, sample, len(each.defaults), each.defaults.sum(), each.auroc, *each.bounds),
+            *(name, sample, len(defaults), defaults.sum(), each.auroc, *each.bounds),
             *(each.auroc_of_grades, each.measured.ks, each.measured.healthy_hit_rate),
             *(each.measured.default_hit_rate, each.measured.hit_rate),
         ]
-        for sample, powers in ((HELD_OUT, tested), (TRAINING, training))
+        for sample, defaults, powers in samples
         for name, each in powers.items()
     ]
     percent, threshold = 100 * policy.confidence, fit.build.threshold
@@ -190,12 +186,13 @@ def _comparison(
     return COMPARISON.table(rows, [note])
 
 
-def _roc(tested: Powers) -> Figures:
+def _roc(fit: Fit, tested: Powers) -> Figures:
     """The curves of the first three models. With fewer, a curve is drawn again."""
     names, lines = dict(zip(_CURVES, cycle(tested))), []
+    weights, defaults = fit.test[0].weights, fit.test[1]
+    bads = defaults if weights is None else defaults * weights
     for each in (tested[name] for name in names.values()):
-        bads = each.defaults if each.weights is None else each.defaults * each.weights
-        curve = thinned(from_riskiest(tally_by_score(each.pds, bads, each.weights)), CURVE_POINTS)
+        curve = thinned(from_riskiest(tally_by_score(each.pds, bads, weights)), CURVE_POINTS)
         lines += [np.append(0.0, curve.good_shares), np.append(0.0, curve.bad_shares)]
     length = max(map(len, lines))
     lines = [np.pad(line, (0, length - len(line)), "edge") for line in lines]

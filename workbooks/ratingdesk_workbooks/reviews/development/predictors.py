@@ -8,7 +8,7 @@ from ratingdesk_engine.arrays import Floats
 from ratingdesk_engine.development.candidates import LOGIT, NETWORK
 from ratingdesk_engine.development.precision import aurocs_without_each
 from ratingdesk_engine.grading.logit import LogitFit, variance_inflation
-from ratingdesk_engine.grading.models import MapModel, Prepared, SingleModel
+from ratingdesk_engine.grading.models import Prepared
 from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.functions.grading.model_notes import quoted_names
 from ratingdesk_udfs.functions.grading.model_reading import ModelTable
@@ -28,7 +28,7 @@ from ratingdesk_workbooks.report.columns import (
 from ratingdesk_workbooks.report.results import Section
 from ratingdesk_workbooks.reviews.common import p_text
 from ratingdesk_workbooks.reviews.development.checks import COLLINEARITY, SEPARATION, SIGNS
-from ratingdesk_workbooks.reviews.development.fitting import Fit, notes_in
+from ratingdesk_workbooks.reviews.development.fitting import Fit
 from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.styles import WIDE_DECIMALS
 
@@ -51,7 +51,7 @@ def predictors(fit: Fit, policy: DevelopmentPolicy) -> Section:
     """The map's own two parts if the map is delivered, and else the two candidates."""
     sources = {name: fit.name if fit.is_map else name for name in (LOGIT, NETWORK)}
     stored = {name: fit.table_of(each) for name, each in sources.items() if each in fit.builds}
-    scorers = {name: _scorer(table, name) for name, table in stored.items()}
+    scorers = {name: table.prepared[name] for name, table in stored.items()}
     blocks, findings = {LOGIT: COEFFICIENTS, NETWORK: NETWORK_INPUTS}, []
     tables = [block.lacking(fit.why_no(n)) for n, block in blocks.items() if n not in stored]
     if LOGIT in stored and (logit := fit.builds[sources[LOGIT]].logit):
@@ -65,18 +65,8 @@ def predictors(fit: Fit, policy: DevelopmentPolicy) -> Section:
                 _signs_finding(fit, logit, against),
             ]
     if NETWORK in stored:
-        tables.append(
-            _inputs(fit, sources[NETWORK], scorers, notes_in(stored[NETWORK], "Training"))
-        )
+        tables.append(_inputs(fit, sources[NETWORK], scorers, stored[NETWORK].notes("Training")))
     return Section(findings, tables)
-
-
-def _scorer(table: ModelTable, name: str) -> Prepared:
-    model = table.model
-    if isinstance(model, MapModel):
-        model = model.logit if name == LOGIT else model.network
-    assert isinstance(model, SingleModel) and isinstance(model.scorer, Prepared)
-    return model.scorer
 
 
 def _against_their_direction(fit: Fit, logit: LogitFit) -> list[str]:
@@ -95,7 +85,7 @@ def _against_their_direction(fit: Fit, logit: LogitFit) -> list[str]:
 def _coefficients(
     table: ModelTable, logit: LogitFit, inflation: Floats, against: list[str]
 ) -> Figures:
-    stored, remark = table.stored.sections["Coefficients"][1:], say("development.logit.reversed")
+    stored, remark = table.sections["Coefficients"][1:], say("development.logit.reversed")
     remarks = [None, *(remark if term in against else "" for term in logit.logit.terms)]
     rows = [[*row, *more] for row, *more in zip(stored, [None, *inflation], remarks, strict=True)]
     statistics = say(
@@ -108,7 +98,7 @@ def _coefficients(
         aic=logit.aic,
         bic=logit.bic,
     )
-    return COEFFICIENTS.table(rows, [statistics, *notes_in(table, "Coefficients")])
+    return COEFFICIENTS.table(rows, [statistics, *table.notes("Coefficients")])
 
 
 def _separation_finding(logit: LogitFit) -> Finding:

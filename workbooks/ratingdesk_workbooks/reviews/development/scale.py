@@ -97,7 +97,7 @@ def _sample_pds(fit: Fit, learnt: GradeCounts, tested: GradeCounts) -> Floats:
 
 
 def _scale_table(fit: Fit, p_values: dict[int, float]) -> Figures:
-    stored, counts = fit.stored.stored.sections["Scale"], fit.final_counts
+    stored, counts = fit.stored.sections["Scale"], fit.final_counts
     lowers, uppers, pds = (column_under(stored, heading) for heading in ("Lower", "Upper", "PD"))
     figures = [lowers, uppers, pds]
     total: list[Any] = [_ALL_GRADES, None, None, np.nan_to_num(pds) @ counts[0].shares]
@@ -109,7 +109,7 @@ def _scale_table(fit: Fit, p_values: dict[int, float]) -> Figures:
         [label, *(None if np.isnan(each[at]) else each[at] for each in figures), p_values.get(at)]
         for at, label in enumerate(fit.labels)
     ]
-    notes = [*fit.notes("Scale"), say("development.scale.p_value")]
+    notes = [*fit.stored.notes("Scale"), say("development.scale.p_value")]
     if fit.firms.weight_heading:
         notes.append(say("development.scale.weighted"))
     ends = {"lower": "Lower Z", "upper": "Upper Z"} if fit.is_map else {}

@@ -1,6 +1,6 @@
 """The scoring workbook: a model as plain formulas, which any spreadsheet calculates without us."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from ratingdesk_udfs.functions.grading.model_format import FIRST_CELL
 from ratingdesk_udfs.functions.grading.model_reading import ModelTable, read_model
 from ratingdesk_udfs.functions.grading.rating import rate_firms
 from ratingdesk_udfs.functions.grading.ratios import is_no_label
-from ratingdesk_udfs.reading.ranges import Grid
+from ratingdesk_udfs.reading.ranges import Grid, transposed
 from ratingdesk_udfs.reading.sheet import column_letters
 from ratingdesk_udfs.reading.values import GAP_WORDS, error_code, is_blank
 from ratingdesk_udfs.reading.vocabulary import Field
@@ -49,7 +49,7 @@ from ratingdesk_workbooks.reviews.development.scoring_formulas import (
     MODEL_SHEET,
     Lookups,
     Term,
-    logit_terms,
+    logit_term,
     pair_formulas,
     table_terms,
     value_formula,
@@ -101,7 +101,7 @@ def _firms_in(path: Path, stored: ModelTable) -> Grid:
         label or f"Row {row}"
         for label, row in zip(firm_labels(table), table.row_numbers, strict=True)
     ]
-    return [list(row) for row in zip(names, *columns, strict=True)]
+    return transposed([names, *columns])
 
 
 def _cell(value: float, raw: Any, labels: Sequence[str] | None) -> Any:
@@ -118,7 +118,7 @@ def _scorer(stored: ModelTable) -> BinTable | Prepared:
         if not scorer.inputs:
             raise InputError(say("development.scoring.no_ratio"))
         return scorer
-    raise InputError(say("development.scoring.other_kind", kind=stored.stored.kind))
+    raise InputError(say("development.scoring.other_kind", kind=stored.kind))
 
 
 def scoring_bytes(stored: ModelTable, firms: Grid) -> bytes:
@@ -132,10 +132,10 @@ def scoring_bytes(stored: ModelTable, firms: Grid) -> bytes:
         raise InputError(say("development.scoring.too_many", remedy=remedy, **sizes))
     lookups = Lookups()
     ratings, working = _formulas(stored, scorer, lookups)
-    canvas = Canvas(say("development.scoring.title", kind=stored.stored.kind))
+    canvas = Canvas(say("development.scoring.title", kind=stored.kind))
     score = "notch" if isinstance(stored.model, ShadowModel) else "log_odds"
     topics = "paste", "rows", "gaps", f"sum_is_{score}", "no_add_in"
-    blanks = {"rows": rows, "check": stored.stored.check}
+    blanks = {"rows": rows, "check": stored.check}
     _write_guide(canvas, [say(f"development.scoring.guide.{each}", **blanks) for each in topics])
     sheet = _table_sheet(canvas, "Firms", ["Firm", *scorer.inputs])
     sheet.set_tab_color(INPUT_TAB)
@@ -164,34 +164,24 @@ def _formulas(
     """The columns of the sheets Ratings and Working. Their tables are added to `lookups`."""
     model, scaling = stored.model, stored.scaling
     shift = model.shift if isinstance(model, SingleModel) else 0.0
-    pairs: dict[tuple[str, str], Callable[[str, str], str]] = {}
+    intercept = scorer.intercept if isinstance(scorer, BinTable) else _typical_log_odds(scorer)
     constants = lookups.add(
-        ("Constant", "Value"), [["Intercept", None], ["Shift to the population", shift]]
+        ("Constant", "Value"), [["Intercept", intercept], ["Shift to the population", shift]]
     )
-    at_intercept = len(lookups.rows) - 2
+    count = len(scorer.inputs)
+    values, rows = _cells(0, count), _cells(count, count)
     if isinstance(scorer, BinTable):
-        points = scaling.bin_points(scorer, shift) if scaling else None
-        intercept, terms = scorer.intercept, table_terms(scorer, lookups, points)
-        pairs = pair_formulas(scorer, terms, lookups)
+        terms = table_terms(scorer, lookups, scaling.bin_points(scorer, shift) if scaling else None)
+        pairs = pair_formulas(scorer, terms, rows, lookups)
     else:
-        intercept, terms = logit_terms(scorer, lookups)
-    lookups.rows[at_intercept][1] = intercept
-    working = _working(terms, pairs, lookups)
-
-    def cells(start: int, count: int) -> list[str]:
-        return [
-            f"Working!{column_letters(1 + start * len(terms) + at)}{{row}}" for at in range(count)
-        ]
-
-    values, rows, effects = (
-        cells(0, len(terms)),
-        cells(1, len(terms)),
-        cells(2, len(terms) + len(pairs)),
-    )
+        terms, pairs = [logit_term(scorer, rule, lookups) for rule in scorer.preparation.rules], {}
+    working = _working(terms, values, rows, lookups)
+    working += [(f"{a} × {b}: effect", FOUR_DECIMALS, pair) for (a, b), pair in pairs.items()]
+    effects = _cells(2 * count, count + len(pairs))
     # Unlike SUM, a product does not pass over text, and so shows a ratio that has no stand-in.
-    total = f"SUM({constants(1)})+SUMPRODUCT({effects[0]}:{effects[-1].partition('!')[2]}*1)"
-    missing = f'SUMPRODUCT(--({values[0]}:{values[-1].partition("!")[2]}=""))'
-    total = f"IF({missing}={len(terms)},NA(),{total})" if len(terms) > 1 else total
+    total = f"SUM({constants(1)})+SUMPRODUCT(Working!{effects[0]}:{effects[-1]}*1)"
+    missing = f'SUMPRODUCT(--(Working!{values[0]}:{values[-1]}=""))'
+    total = f"IF({missing}={count},NA(),{total})" if count > 1 else total
     if isinstance(model, SingleModel):
         cutoffs = model.cutoffs
         uppers = highest_pds(MASTER_SCALE) if cutoffs is None else highest_scores(cutoffs)
@@ -210,10 +200,19 @@ def _formulas(
         ratings.append(("Points", Style("0.0"), f"{scale(1, 0, 1)}-{scale(1, 1, 2)}*D{{row}}"))
     ratings.append(("Missing ratios", COUNT, missing))
     if new := [
-        f"({row}={term.other_row})" for term, row in zip(terms, rows, strict=True) if term.other_row
+        f"(Working!{row}={t.other_row})" for t, row in zip(terms, rows, strict=True) if t.other_row
     ]:
         ratings.append(("New categories", COUNT, "+".join(["0", *new])))
     return ratings, working
+
+
+def _typical_log_odds(scorer: Prepared) -> float:
+    return float(scorer.predictor.log_odds(scorer.preparation.typical_terms())[0])
+
+
+def _cells(start: int, count: int) -> list[str]:
+    """The addresses of so many cells in a row of Working, counted from the one after the name."""
+    return [f"{column_letters(1 + start + at)}{{row}}" for at in range(count)]
 
 
 def _grade(stored: ModelTable, uppers: Any, lookups: Lookups) -> str:
@@ -227,9 +226,9 @@ def _grade(stored: ModelTable, uppers: Any, lookups: Lookups) -> str:
 
 
 def _working(
-    terms: Sequence[Term], pairs: dict[tuple[str, str], Callable[[str, str], str]], lookups: Lookups
+    terms: Sequence[Term], values: Sequence[str], rows: Sequence[str], lookups: Lookups
 ) -> Columns:
-    """The firm's name, and then all values, all rows and all effects."""
+    """The firm's name, and then all values, all rows and all effects of single ratios."""
     words = sorted(GAP_WORDS, key=lambda word: (not is_no_label(word), word))
     gaps = lookups.add(("Words for a missing value",), [[word] for word in words])
     headings = "Firms!$A$1:$NZ$1"
@@ -239,25 +238,18 @@ def _working(
         for at, term in enumerate(terms)
     ]
     places = lookups.add(("Ratio", "Column in Firms"), found)
-    value_at = {term.name: f"{column_letters(1 + at)}{{row}}" for at, term in enumerate(terms)}
-    row_at = {
-        term.name: f"{column_letters(1 + len(terms) + at)}{{row}}" for at, term in enumerate(terms)
-    }
     columns: Columns = [_FIRM_COLUMN]
     for at, term in enumerate(terms):
         is_category = term.other_row is not None
         own_gaps = gaps(0, 0, sum(map(is_no_label, words))) if is_category else gaps(0)
         cell = f"INDEX({_FIRMS},ROW(),{places(1, at, at + 1)})"
         columns.append((term.name, PLAIN, value_formula(cell, own_gaps, is_category=is_category)))
-    columns += [(f"{term.name}: row", COUNT, term.row(value_at[term.name])) for term in terms]
-    columns += [
-        (f"{t.name}: effect", FOUR_DECIMALS, t.effect(value_at[t.name], row_at[t.name]))
-        for t in terms
-    ]
-    return columns + [
-        (f"{a} × {b}: effect", FOUR_DECIMALS, pair(row_at[a], row_at[b]))
-        for (a, b), pair in pairs.items()
-    ]
+    for term, value in zip(terms, values, strict=True):
+        columns.append((f"{term.name}: row", COUNT, term.row.format(value=value)))
+    for term, value, row in zip(terms, values, rows, strict=True):
+        effect = term.effect.format(value=value, at=row)
+        columns.append((f"{term.name}: effect", FOUR_DECIMALS, effect))
+    return columns
 
 
 class Formula(str):

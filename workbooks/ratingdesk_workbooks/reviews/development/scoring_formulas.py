@@ -18,9 +18,6 @@ from ratingdesk_udfs.reading.sheet import column_letters
 MODEL_SHEET = "Model"
 _LARGEST = "1E+300"  # stands for infinity, which a cell cannot hold
 
-Formula = Callable[[str], str]
-"""Makes a formula from the address of the cell that it reads."""
-
 
 @dataclass
 class Lookups:
@@ -48,9 +45,10 @@ class Term:
     """How the value of one ratio becomes its effect, by way of its row in the ratio's table."""
 
     name: str
-    row: Formula
-    effect: Callable[[str, str], str]
-    """From the addresses of the value and of the row."""
+    row: str
+    """A formula, in which `{value}` stands for the address of the value."""
+    effect: str
+    """A formula of `{value}`, and of `{at}`, the address of the row."""
     other_row: int | None = None
     """Of a category: the row of any label that the model did not learn."""
     bands: str = ""
@@ -87,66 +85,39 @@ def _binned_term(bins: Bins, effects: Floats, more: dict[str, Any], lookups: Loo
     rows = zip(bin_labels(bins), starts, effects.tolist(), *more.values(), strict=True)
     address = lookups.add((bins.name, "From", "Effect", *more), list(rows))
     bands = address(2 + len(more)) if "Band" in more else ""
-
-    def effect(_: str, row: str) -> str:
-        return f"INDEX({address(2)},{row})"
-
+    effect = f"INDEX({address(2)},{{at}})"
     if bins.groups is None:
         row = _row_of_amount(address, bins.ordinary, len(bins.codes))
         return Term(bins.name, row, effect, bands=bands)
     members = [[label, at] for at, group in enumerate(bins.groups, 1) for label in group]
     labels = lookups.add((f"{bins.name}: categories", "Row"), members or [["(none)", 0]])
-
-    def row_of_label(value: str) -> str:
-        found = f"SUMPRODUCT((LOWER({labels(0)})={value})*{labels(1)})"
-        return f'IF({value}="",{bins.missing + 1},IF({found}=0,{bins.size},{found}))'
-
-    return Term(bins.name, row_of_label, effect, bins.size, bands)
+    found = f"SUMPRODUCT((LOWER({labels(0)})={{value}})*{labels(1)})"
+    row = f'IF({{value}}="",{bins.missing + 1},IF({found}=0,{bins.size},{found}))'
+    return Term(bins.name, row, effect, bins.size, bands)
 
 
-def _row_of_amount(address: Callable[..., str], ranges: int, codes: int) -> Formula:
-    def row(value: str) -> str:
-        formula = f"1+SUMPRODUCT(--({address(1, 1, ranges)}<={value}))" if ranges > 1 else "1"
-        for at in range(ranges, ranges + codes):
-            formula = f"IF({value}={address(1, at, at + 1)},{at + 1},{formula})"
-        return f'IF({value}="",{ranges + codes + 1},{formula})'
-
-    return row
+def _row_of_amount(address: Callable[..., str], ranges: int, codes: int) -> str:
+    formula = f"1+SUMPRODUCT(--({address(1, 1, ranges)}<={{value}}))" if ranges > 1 else "1"
+    for at in range(ranges, ranges + codes):
+        formula = f"IF({{value}}={address(1, at, at + 1)},{at + 1},{formula})"
+    return f'IF({{value}}="",{ranges + codes + 1},{formula})'
 
 
 def pair_formulas(
-    table: BinTable, terms: Sequence[Term], lookups: Lookups
-) -> dict[tuple[str, str], Callable[[str, str], str]]:
-    """For each pair, its effect from the addresses of the rows of its two ratios."""
-    by_name, bins = {term.name: term for term in terms}, {each.name: each for each in table.bins}
-
-    def formula(grid: str, first: Term, second: Term) -> Callable[[str, str], str]:
-        def effect(first_row: str, second_row: str) -> str:
-            down, across = (
-                f"INDEX({first.bands},{first_row})",
-                f"INDEX({second.bands},{second_row})",
-            )
-            return f"IF({down}*{across}=0,0,INDEX({grid},{down},{across}))"
-
-        return effect
-
+    table: BinTable, terms: Sequence[Term], rows: Sequence[str], lookups: Lookups
+) -> dict[tuple[str, str], str]:
+    """The effect of each pair of ratios. `rows` has the address of each term's row."""
+    bins = {each.name: each for each in table.bins}
+    band = {term.name: f"INDEX({term.bands},{row})" for term, row in zip(terms, rows, strict=True)}
     formulas = {}
     for pair in table.pairs:
         names = pair.first, pair.second
         down, across = (band_labels(bins[name], table.bands[name]) for name in names)
-        rows = [[label, *row] for label, row in zip(down, pair.grid.tolist(), strict=True)]
-        grid = lookups.add((" \\ ".join(names), *across), rows)(1, width=len(across))
-        formulas[names] = formula(grid, by_name[pair.first], by_name[pair.second])
+        cells = [[label, *row] for label, row in zip(down, pair.grid.tolist(), strict=True)]
+        grid = lookups.add((" \\ ".join(names), *across), cells)(1, width=len(across))
+        first, second = band[pair.first], band[pair.second]
+        formulas[names] = f"IF({first}*{second}=0,0,INDEX({grid},{first},{second}))"
     return formulas
-
-
-def logit_terms(scorer: Prepared, lookups: Lookups) -> tuple[float, list[Term]]:
-    """The log-odds of a typical firm, and each ratio's effect against that firm.
-
-    A ratio's effect is linear between its stored percentiles, so a table of those points is exact.
-    """
-    typical = float(scorer.predictor.log_odds(scorer.preparation.typical_terms())[0])
-    return typical, [_logit_term(scorer, rule, lookups) for rule in scorer.preparation.rules]
 
 
 def _effects_at(
@@ -159,7 +130,11 @@ def _effects_at(
     return scorer.contributions(Ratios(scorer.inputs, probes, categories))[at]
 
 
-def _logit_term(scorer: Prepared, rule: RatioRule, lookups: Lookups) -> Term:
+def logit_term(scorer: Prepared, rule: RatioRule, lookups: Lookups) -> Term:
+    """One ratio's effect on the log-odds, against a typical firm.
+
+    It is linear between the ratio's stored percentiles, so a table of those points is exact.
+    """
     if rule.shares is not None:
         labels = list(rule.shares)
         effects = _effects_at(
@@ -181,12 +156,8 @@ def _logit_term(scorer: Prepared, rule: RatioRule, lookups: Lookups) -> Term:
         (rule.name, "From", "Effect", "Slope"),
         list(zip(holds, starts, effects, slopes, strict=True)),
     )
-
-    def effect(value: str, row: str) -> str:
-        beyond = f"{value}-INDEX({address(1)},{row})"
-        beyond = f"IF(ABS({value})<{_LARGEST},{beyond},NA())" if is_raw else f"MAX({beyond},0)"
-        return (
-            f"INDEX({address(2)},{row})+IF({row}>{len(knots)},0,INDEX({address(3)},{row})*{beyond})"
-        )
-
+    beyond = f"{{value}}-INDEX({address(1)},{{at}})"
+    beyond = f"IF(ABS({{value}})<{_LARGEST},{beyond},NA())" if is_raw else f"MAX({beyond},0)"
+    slope = f"IF({{at}}>{len(knots)},0,INDEX({address(3)},{{at}})*{beyond})"
+    effect = f"INDEX({address(2)},{{at}})+{slope}"
     return Term(rule.name, _row_of_amount(address, len(knots), len(rule.codes)), effect)

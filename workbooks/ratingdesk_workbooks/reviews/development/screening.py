@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ratingdesk_engine.arrays import Floats
-from ratingdesk_engine.grading.models import MapModel, Prepared
 from ratingdesk_engine.grading.preparation import amounts
 from ratingdesk_engine.grading.screening import ScreenedRatio, aurocs_alone
 from ratingdesk_engine.messages import listed, say, sentences
@@ -113,14 +112,13 @@ def _median(values: Floats) -> float:
 
 
 def _used_by(fit: Fit, name: str) -> str:
-    if not isinstance(fit.model, MapModel):
+    if not fit.is_map:
         return "Model" if name in fit.model.inputs else ""
-    users = []
-    for part, model in (("Logit", fit.model.logit), ("Network", fit.model.network)):
-        scorer = model.scorer
-        assert isinstance(scorer, Prepared)
-        if name in scorer.preparation.only_for(scorer.predictor.terms).ratio_names:
-            users.append(part)
+    users = [
+        part
+        for part, scorer in fit.stored.prepared.items()
+        if name in scorer.preparation.only_for(scorer.predictor.terms).ratio_names
+    ]
     return "Both" if len(users) > 1 else "".join(users)
 
 

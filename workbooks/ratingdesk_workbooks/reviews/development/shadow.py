@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ratingdesk_engine.arrays import Bools
 from ratingdesk_engine.development.shadow import Agreement, build_shadow
 from ratingdesk_engine.messages import say, sentences
 from ratingdesk_udfs.functions.grading.binned_writing import (
@@ -36,7 +37,7 @@ from ratingdesk_workbooks.reviews.development.screening import (
     with_unmatched,
 )
 from ratingdesk_workbooks.reviews.development.signs import Signs
-from ratingdesk_workbooks.reviews.development.splitting import HELD_OUT, TRAINING, Split
+from ratingdesk_workbooks.reviews.development.splitting import HELD_OUT, TRAINING
 from ratingdesk_workbooks.reviews.development.styles import GRID_COUNT, WIDE_DECIMALS
 
 _FARTHEST = 5  # the chart of distances pools all from this many notches on
@@ -58,14 +59,14 @@ DISTANCES = Chart("shadow distances", "Shadow grade against rating, held-out fir
 
 
 def develop_shadow(
-    firms: DevelopmentFirms, split: Split, signs: Signs, policy: DevelopmentPolicy
+    firms: DevelopmentFirms, held_out: Bools, signs: Signs, policy: DevelopmentPolicy
 ) -> tuple[Fitted, Section]:
     labels = firms.notches
     assert labels is not None
     recipe, options = recipe_of(firms, signs, policy)
-    inputs = firms.ratios, firms.outcomes.astype(np.int64), len(labels), recipe, split.held_out
+    inputs = firms.ratios, firms.outcomes.astype(np.int64), len(labels), recipe, held_out
     build = fitted_once(inputs, lambda: build_shadow(*inputs))
-    fit = Fitted(firms, split, shadow_table(build, recipe, options, firms.lost, labels))
+    fit = Fitted(firms, held_out, shadow_table(build, recipe, options, firms.lost, labels))
     tested, guessing, table = build.held_out, build.guessing, build.model.scorer
     assert tested is not None and guessing is not None
     samples = {HELD_OUT: tested, TRAINING: build.training, "Median grade for all": guessing}
@@ -77,7 +78,7 @@ def develop_shadow(
         for name, values in zip(firms.ratios.names, firms.ratios.values, strict=True)
     ]
     means = [list(zip(*build.by_bin[name], strict=True)) for name in table.inputs]
-    notes = [*fit.notes("Performance")[:1], say("development.shadow.last_row")]
+    notes = [*fit.stored.notes("Performance")[:1], say("development.shadow.last_row")]
     tables = [
         AGREEMENTS.table([[name, *agreement_figures(a)] for name, a in samples.items()], notes),
         SHADOW_GRID.table(grid, grades=labels),

@@ -92,7 +92,7 @@ def _inspect(source: Source) -> Inspection:
     roles[firms.outcome_heading] = say(f"development.role.{target}")
     if firms.weight_heading:
         roles[firms.weight_heading] = say("development.role.weight")
-    questions = independence(firms, split, policy).questions
+    questions = independence(firms, split.held_out, policy).questions
     return Inspection(say(f"development.layout.{target}"), roles, [split.sentence], questions)
 
 
