@@ -93,7 +93,7 @@ def wording(key: str, count: float = 1) -> str:
     """The catalogue's entry with its blanks still open, in the plural form for `count`."""
     domain = key.partition(".")[0]
     for folder in (language.get(), ENGLISH):
-        catalogue = _catalogue(folder / f"{domain}.po")
+        catalogue = _catalogue(folder, domain)
         entry = catalogue.ngettext(key, key, int(count) if count % 1 == 0 else 2)
         if entry != key or (entry := catalogue.gettext(key)) != key:
             return entry
@@ -111,10 +111,11 @@ def using(variable: ContextVar[Value], value: Value) -> Iterator[None]:
 
 
 @cache
-def _catalogue(path: Path) -> gettext.NullTranslations:
+def _catalogue(folder: Path, domain: str) -> gettext.NullTranslations:
     # Compiled when first needed, in a few milliseconds, so that no compiled copy can go stale.
     import polib
 
+    path = folder / f"{domain}.po"
     if not path.exists():
         return gettext.NullTranslations()
     entries = polib.pofile(path.read_text(encoding="utf-8"), encoding="utf-8")

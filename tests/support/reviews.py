@@ -3,12 +3,10 @@
 import pandas as pd
 
 from ratingdesk_udfs import call
-from ratingdesk_udfs.reading.finding import table_from_grid
-from ratingdesk_workbooks.report.report import Report
-from ratingdesk_workbooks.reviews.validation.review import analyse
+from ratingdesk_workbooks.reviews.validation.analysis import analyse
 from ratingdesk_workbooks.reviews.validation.template import TEMPLATE
 from support.cells import records
-from support.reports import finding
+from support.reports import finding, report_of
 
 USUAL = (2, 5, 10, 30)
 """Defaults that suit the PDs of `counts`."""
@@ -51,12 +49,7 @@ def notes(name, data, history=None, **settings):
 def reviewed(data, history=None, **settings):
     """The `Report`, whose messages still have their keys."""
     grids = {"data": cells(data), "history": cells(history)}
-    tables = {
-        each.argument: table_from_grid(each.sheet, grids.get(each.argument), each.fields)
-        for each in TEMPLATE.inputs
-    }
-    policy = TEMPLATE.policy(TEMPLATE.policy.read([*map(list, settings.items())]))
-    return Report.of(TEMPLATE, analyse(tables, policy), policy)
+    return report_of(TEMPLATE, analyse, grids, settings)
 
 
 def judged(key, data, **settings):

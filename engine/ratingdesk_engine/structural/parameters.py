@@ -45,7 +45,7 @@ def range_rule(name: str, value: float) -> tuple[str, dict[str, Any]]:
     low, high, topic = _RANGES[name]
     advice = say(f"structural.advice.{topic}")
     if name not in _NEVER_IN_PERCENT and abs(value) > high and in_range(name, value / 100):
-        advice = say("structural.advice.percent", decimal=value / 100, percent=value)
+        advice = say("cells.percent_meant", decimal=value / 100, percent=value)
     case = "positive" if low == _POSITIVE else "between"
     return case, {"low": low, "high": high, "advice": advice}
 

@@ -4,49 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ratingdesk_engine.structural.series import Series
 from ratingdesk_udfs import call
-from ratingdesk_udfs.functions.structural.dated_blocks import PANELS
-from ratingdesk_udfs.functions.structural.market_data import MarketData, pooled
-from ratingdesk_udfs.plan.questions import ask
 from ratingdesk_udfs.reading.vocabulary import SYNONYMS
 from support.cells import failure, records, value
+from support.market_histories import DAYS, QUARTERS, fit, grid, steady, walk
 from support.messages import says
 
-DAYS = pd.bdate_range("2020-01-01", "2023-12-29")
-QUARTERS = pd.date_range("2019-12-31", "2023-09-30", freq="QE")
 MODELS = ["Merton", "LS original", "LS", "CDG constant rate", "CDG"]
-
-
-def walk(seed, vol=0.02, start=100.0):
-    return pd.Series(
-        start * np.exp(np.random.default_rng(seed).normal(0, vol, len(DAYS)).cumsum()), DAYS
-    )
-
-
-def grid(**columns):
-    frame = pd.DataFrame(columns)
-    return [
-        ["Date", *frame],
-        *(
-            [f"{day:%Y-%m-%d}", *row]
-            for day, row in zip(frame.index, frame.values.tolist(), strict=True)
-        ),
-    ]
-
-
-def steady(level):
-    return pd.Series(level * 1.01 ** np.arange(len(QUARTERS)), QUARTERS)
-
-
-def fit(equity=None, debt=None, rates=0.04, index=None, shares=None, end=None, **options):
-    equity = equity or grid(A=walk(1))
-    pairs = [list(pair) for pair in options.items()] or None
-    return records(
-        call(
-            "ASSET_FIT", equity, debt or grid(A=steady(80)), rates, end, index, None, shares, pairs
-        )
-    )[0]
 
 
 def test_a_share_issue_does_not_hide_a_halt():
@@ -274,7 +238,7 @@ def test_each_maturity_is_priced_at_its_own_rate():
 @pytest.mark.parametrize(
     ("curve", "key"),
     [
-        ([[1, 3.5], [5, 4.0]], "structural.advice.percent"),
+        ([[1, 3.5], [5, 4.0]], "cells.percent_meant"),
         ([[1, 0.03], ["12M", 0.04]], "spread_functions.maturity_twice"),
     ],
 )
@@ -321,47 +285,6 @@ def test_market_values_are_not_multiplied_by_share_counts():
     )
 
 
-@pytest.mark.parametrize(
-    ("title", "has_shares", "is_doubted"),
-    [
-        ("Closing share prices", False, True),
-        ("Closing share prices", True, False),
-        ("Market capitalisation at closing prices", False, False),
-        ("Market capitalisation at closing prices", True, True),
-    ],
-)
-def test_a_title_that_names_the_other_figure_is_a_doubt(title, has_shares, is_doubted):
-    both = {"A": steady(1), "B": steady(1)}
-    equity = [[title, None, None], *grid(A=walk(1), B=walk(2))]
-    found = fit(
-        equity, grid(A=steady(80), B=steady(80)), shares=grid(**both) if has_shares else None
-    )
-    key = f"spread_functions.conflicting_title.{'equity' if has_shares else 'prices'}"
-    assert says(found["Remarks"], key) == is_doubted
-    assert says(found["Remarks"], "spread_functions.place_of_title", table="equity") == is_doubted
-
-
-@pytest.mark.parametrize(
-    ("debt", "is_doubted"), [(1e-3, True), (2, False), (3e3, False), (8e4, True)]
-)
-def test_amounts_far_apart_are_a_doubt_until_their_units_are_stated(debt, is_doubted):
-    assert (
-        says(fit(debt=grid(A=steady(debt)))["Remarks"], "spread_functions.extreme_gearing")
-        == is_doubted
-    )
-    stated = fit(grid(**{"A (mn)": walk(1)}), grid(**{"A (mn)": steady(debt)}))
-    assert stated["Leverage"] > 0 and not says(
-        stated["Remarks"], "spread_functions.extreme_gearing"
-    )
-
-
-def test_a_bank_whose_shares_collapsed_is_no_mix_up_of_units():
-    found = fit(grid(A=walk(1) * np.geomspace(1, 0.002, len(DAYS))), grid(A=steady(2000)))
-    assert found["Leverage"] > 0.999 and not says(
-        found["Remarks"], "spread_functions.extreme_gearing"
-    )
-
-
 @pytest.mark.parametrize("mistyped", ["Equity", "Debt", "Rate"])
 def test_a_typo_does_not_reach_the_leverage_regression(mistyped):
     clean = {"Equity": walk(1), "Debt": steady(80), "Rate": walk(3, 0.005, 0.03)}
@@ -376,67 +299,6 @@ def test_a_typo_does_not_reach_the_leverage_regression(mistyped):
     # Equity is scaled back by the size of its jump, which includes that day's true return.
     error = 0.05 if mistyped == "Equity" else 1e-9
     assert found["kappa_l"] == pytest.approx(expected["kappa_l"], rel=error)
-
-
-def slipped(series, typo, step):
-    """The series ten times too large on the day of the typo, and six times after the step."""
-    return series * np.where(series.index == typo, 10, 1) * np.where(series.index > step, 6, 1)
-
-
-def dated(series):
-    return Series(series.index.to_numpy("datetime64[D]").astype(np.int64), series.to_numpy())
-
-
-@pytest.mark.parametrize(
-    ("tables", "keys"),
-    [
-        ({}, []),
-        (
-            {"debt": grid(A=slipped(steady(80), "2021-09-30", "2023-05"))},
-            ["debt_spike", "debt_jump"],
-        ),
-        (
-            {"rates": slipped(walk(3, 0.005, 0.01), "2023-03-15", "2023-10")},
-            ["rate_spike", "rate_jump"],
-        ),
-        ({"index": slipped(walk(4, 0.01), "2023-03-15", "2024")}, ["index_jump"]),
-        ({"equity": grid(A=slipped(walk(1), "2023-03-15", "2024"))}, ["equity_spike"]),
-        ({"equity": grid(A=walk(1, 0.004))}, ["low_equity_vol"]),
-        ({"equity": grid(A=walk(1, 0.12)), "debt": grid(A=steady(0.1))}, ["high_asset_vol"]),
-        (
-            {"equity": grid(A=walk(1).where(np.arange(len(DAYS)) % 8 == 0).ffill())},
-            ["thin_trading"],
-        ),
-        ({"equity": grid(A=walk(1).drop(DAYS[-90:-60]))}, ["trading_halt"]),
-        ({"debt": grid(A=steady(8e4))}, ["extreme_gearing"]),
-        ({"debt": grid(**{"A (mn)": steady(80)})}, ["one_unit_stated"]),
-        ({"equity": [["Closing share prices", None], *grid(A=walk(1))]}, ["conflicting_title"]),
-        ({"volumes": grid(A=-walk(2))}, ["unreadable_volumes"]),
-        ({"equity": grid(ACME=walk(1)), "debt": grid(BOLT=steady(80))}, ["different_names"]),
-    ],
-)
-def test_each_doubt_on_a_firm_words_a_question(tables, keys):
-    given = {"equity": grid(A=walk(1)), "debt": grid(A=steady(80))} | tables
-    rates, index = (
-        dated(given.pop(name)) if name in given else None for name in ("rates", "index")
-    )
-    data = MarketData(pooled({name: PANELS.read(name, cells) for name, cells in given.items()}))
-    end = data.dates[1]
-    record = data.record(data.listed.firms[0], end, end).mended(end)
-    doubts = record.fit(rates or 0.04, index, end, data.options, 0).doubts
-    assert {ask(doubt, "A").key for doubt in doubts} == {f"{key}:a" for key in keys}
-
-
-def test_a_doubt_on_two_names_does_not_hide_a_third():
-    prices, debt = grid(ACME=walk(1)), grid(BOLT=steady(80))
-    for name, doubts in (("ACME", 1), ("CORE", 3)):
-        remarks = fit(prices, debt, shares=grid(**{name: steady(1)}))["Remarks"]
-        pairs = ("ACME", "BOLT"), ("ACME", "CORE"), ("CORE", "BOLT")
-        found = [
-            says(remarks, "spread_functions.different_names", firm=a, other_firm=b)
-            for a, b in pairs
-        ]
-        assert sum(found) == doubts
 
 
 def test_two_columns_of_debt_are_refused_and_no_new_heading_is_advised():

@@ -49,9 +49,7 @@ def test_a_failure_stays_with_its_firm_and_model_and_is_named_downstream():
     table = call("SPREAD_TABLE", FIRMS, 5, 0.04, TERMS)
     cedar, elm = table[3:5]
     assert cedar[8] > 0 and cedar[10].code == "#N/A"
-    assert (
-        says(cedar[11], "spread_functions.blank_figure") and '"Target leverage", row 5' in cedar[11]
-    )
+    assert says(cedar[11], "cells.blank") and '"Target leverage", row 5' in cedar[11]
     assert elm[6] > 0 and says(elm[11], "structural.already_in_default")
     assert says(
         call("SPREAD_GAPS", table, MARKET),

@@ -1,6 +1,7 @@
 """The setting `row_filter`: which rows of a table belong to the portfolio."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -31,15 +32,11 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
     that at least meet those on the time and on the series of ratings."""
     passing, in_scope = np.ones((2, len(table)), np.bool_)
     roles = {heading: role for role, heading in find_headings(table).items()}
-    for condition in filter(str.strip, conditions.split(";")):
-        match = _CONDITION.fullmatch(condition.strip())
-        if match is None:
-            raise InputError(say("portfolio.filter.no_condition", condition=condition.strip()))
-        heading, sign = _heading(table, match["heading"].strip()), match["sign"]
+    for heading, sign, values in _parsed(table, conditions):
         if sign in COMPARISONS:
-            meets = COMPARISONS[sign](*_compared(table, heading, match["values"].strip()))
+            meets = COMPARISONS[sign](*_compared(table, heading, values))
         else:
-            meets = _holding(table, heading, match["values"].strip()) == (sign == "=")
+            meets = _holding(table, heading, values) == (sign == "=")
         passing &= meets
         in_scope &= meets | (roles.get(heading) not in _SCOPE)
     if not passing.any():
@@ -49,13 +46,17 @@ def rows_passing(table: InputTable, conditions: str) -> tuple[Bools, Bools]:
 
 def kept_by_name(table: InputTable, conditions: str, heading: str) -> set[object]:
     """The keys of the values that a condition like `Status = Draft, Final` keeps in this column."""
-    matches = (_CONDITION.fullmatch(condition.strip()) for condition in conditions.split(";"))
-    return {
-        value_key(value)
-        for match in matches
-        if match and match["sign"] == "=" and _heading(table, match["heading"].strip()) == heading
-        for value in split_values(match["values"].strip())
-    }
+    named = (values for *test, values in _parsed(table, conditions) if test == [heading, "="])
+    return {value_key(value) for values in named for value in split_values(values)}
+
+
+def _parsed(table: InputTable, conditions: str) -> Iterator[tuple[str, str, str]]:
+    """Each condition's column, sign and values."""
+    for condition in filter(str.strip, conditions.split(";")):
+        match = _CONDITION.fullmatch(condition.strip())
+        if match is None:
+            raise InputError(say("portfolio.filter.no_condition", condition=condition.strip()))
+        yield _heading(table, match["heading"].strip()), match["sign"], match["values"].strip()
 
 
 def account_for_outside(

@@ -121,11 +121,11 @@ def open_source(
     if RECORD_SHEET in book.sheets:
         raise InputError(say("batch.input_is_report", file=book.path.name, review=template.name))
     if previous and read_settings_sheet(book) is None:  # a template has its own settings
+        settings = _overruled(previous.settings, options.settings)
         options = replace(
             options,
-            inherited=_overruled(previous.settings, options.settings).keys()
-            - options.settings.keys(),
-            settings=_overruled(previous.settings, options.settings),
+            inherited=settings.keys() - options.settings.keys(),
+            settings=settings,
             columns=_overruled(previous.columns, options.columns),
             units=_overruled(previous.units, options.units),
         )

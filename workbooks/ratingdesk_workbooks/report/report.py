@@ -142,22 +142,19 @@ def _opening(subject: str, findings: Sequence[Finding], doubts: Sequence[Asked])
 
 
 def _on_accepted(questions: Sequence[Listed], policy: Policy) -> list[str]:
-    """Notes on what was accepted, and on keys that the user gave for questions that were not asked."""
+    """Notes on what was accepted, and on accepted keys that no question has, with the nearest open one."""
     notes: list[str] = [
         say(f"report.accepted.{by}", key=each.asked.key, question=each.asked.message)
         for each in questions
         if (by := each.accepted_by)
     ]
-    return [*notes, *on_idle_keys([each.asked for each in questions], policy)]
-
-
-def on_idle_keys(questions: Sequence[Asked], policy: Policy) -> list[str]:
-    """A note on the keys that the user accepted and no question has, with the nearest open one."""
-    asked, still_open = {each.key for each in questions}, policy.open(questions)
-    if not (idle := [key for key in policy.accepted_keys if key not in asked]):
-        return []
-    advice = suggestion(idle[0], [each.key for each in still_open]) if still_open else ""
-    return [sentences(say("report.not_asked", count=len(idle), keys=listed(idle, 10)), advice)]
+    asked = {each.asked.key for each in questions}
+    if idle := [key for key in policy.accepted_keys if key not in asked]:
+        still_open = [each.asked.key for each in questions if not each.accepted_by]
+        advice = suggestion(idle[0], still_open) if still_open else ""
+        not_asked = say("report.not_asked", count=len(idle), keys=listed(idle, 10))
+        notes.append(sentences(not_asked, advice))
+    return notes
 
 
 def _held_back(table: Figures, doubts: Sequence[Asked]) -> Figures:

@@ -13,6 +13,11 @@ SIMULATED_PREFIX = "SIM-"
 CURVE_POINTS = 60
 
 
+def marked(text: str, simulated: bool) -> str:
+    """A sentence, after a warning if it is about simulated data."""
+    return say("reviews.simulated", text=text) if simulated else text
+
+
 def p_of(test: HypothesisTest | CellError) -> Any:
     return test if isinstance(test, CellError) else test.p_value
 

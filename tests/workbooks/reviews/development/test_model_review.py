@@ -232,7 +232,7 @@ def test_expected_signs_drop_a_ratio_and_a_misspelt_one_is_to_watch(firms):
     typo = finding("Screening", firms, signs=[*signs, ["Levrage", "high"]])
     assert typo.Status == "Watch" and "Levrage" in typo.Finding
     assert "row 5" in refusal(firms, signs=[*signs, ["Leverage", "up"]])
-    assert says(refusal(firms, signs=[*signs, ["Cover", "low"]]), "grading_functions.sign_twice")
+    assert says(refusal(firms, signs=[*signs, ["Cover", "low"]]), "cells.given_twice")
 
 
 def test_new_firms_that_cannot_be_trusted_are_pointed_out(firms):

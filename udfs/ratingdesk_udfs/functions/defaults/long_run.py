@@ -24,7 +24,7 @@ from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
 
 SHAPE = Choice(*(shape.value for shape in Shape))
-NOBODY_HELD = "defaults_functions.nobody_held"
+NOBODY_HELD = "defaults.grade_never_held"
 
 StartingGrades = Annotated[Grades, GradeColumn(exits=True), "The grade at the start of the year."]
 

@@ -277,7 +277,7 @@ def default_times(
     first, last = -FOREVER if start is None else start, FOREVER if end is None else end
     if last <= first:
         raise InputError(
-            say("defaults_functions.end_before_start", end=iso_date(last), start=iso_date(first))
+            say("migration.end_before_start", end=iso_date(last), start=iso_date(first))
         )
     history = build_history(ids.codes, dates, ratings.codes, len(ratings.scale.grades))
     return times_table(ratings.scale.grades, years_to_default(history, Since(since), first, last))

@@ -223,7 +223,7 @@ def expected_signs(grid: Grid | None, names: Sequence[str]) -> dict[str, int]:
             problem = UnreadableCell("grading_functions.sign_of_unknown", advice=advice)
             raise refusal(place, label, problem)
         if known[_key(label)] in signs:
-            raise refusal(place, label, UnreadableCell("grading_functions.sign_twice"))
+            raise refusal(place, label, UnreadableCell("cells.given_twice"))
         signs[known[_key(label)]] = read_cell(place, sign, parse_sign)
     return signs
 

@@ -246,7 +246,7 @@ class Firms:
     def number(self, role: str, row: int, kind: ScalarKind | None = None) -> float:
         column = self.columns[role]
         if is_blank(column.cells[row]):
-            raise UndefinedError(say("spread_functions.blank_figure", place=column.place(row)))
+            raise UndefinedError(say("cells.blank", place=column.place(row)))
         return read_cell(column.place(row), column.cells[row], (kind or ALL_KINDS[role]).parse)
 
     def figures(self, row: int, roles: Iterable[str] = ALL_KINDS) -> dict[str, float]:

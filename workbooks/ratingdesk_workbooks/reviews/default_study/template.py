@@ -9,10 +9,10 @@ from ratingdesk_workbooks.report.columns import DATE, LABEL, PLAIN
 from ratingdesk_workbooks.report.results import Results
 from ratingdesk_workbooks.report.template import Input, InputColumn
 from ratingdesk_workbooks.reviews.default_study import example
+from ratingdesk_workbooks.reviews.default_study.analysis import analyse
 from ratingdesk_workbooks.reviews.default_study.chapters import BODY, SUMMARY_CHARTS
 from ratingdesk_workbooks.reviews.default_study.checks import CHECKS
 from ratingdesk_workbooks.reviews.default_study.policy import StudyPolicy
-from ratingdesk_workbooks.reviews.default_study.review import analyse
 from ratingdesk_workbooks.reviews.portfolio_inputs import (
     DEFAULTS,
     MASTER_SCALE,

@@ -11,14 +11,14 @@ from ratingdesk_udfs.plan.question import Aspect
 from ratingdesk_workbooks.render.live.serving import Tables
 from ratingdesk_workbooks.report.checks import Finding, Status
 from ratingdesk_workbooks.report.results import Results, Section, joined, lacking
-from ratingdesk_workbooks.reviews.common import left_out_sentence
+from ratingdesk_workbooks.reviews.common import left_out_sentence, marked
 from ratingdesk_workbooks.reviews.development.adequacy import adequacy, gaps_finding, independence
 from ratingdesk_workbooks.reviews.development.bins import bins
 from ratingdesk_workbooks.reviews.development.chapters import BODY, SUMMARY_CHARTS
 from ratingdesk_workbooks.reviews.development.choice import choice
 from ratingdesk_workbooks.reviews.development.firms import (
     DevelopmentFirms,
-    marked,
+    is_simulated,
     read_firms,
 )
 from ratingdesk_workbooks.reviews.development.fitting import (
@@ -112,5 +112,6 @@ def _scope(firms: DevelopmentFirms, split: Split) -> list[str]:
         say("development.scope.unused", headings=listed(firms.unused, 8)) if firms.unused else "",
     )
     left_out = left_out_sentence([*firms.left_out, *firms.table.left_out])
-    notes = marked(sentences(size, split.sentence), firms.labels), on_columns, left_out
+    on_firms = marked(sentences(size, split.sentence), is_simulated(firms.labels))
+    notes = on_firms, on_columns, left_out
     return [note for note in notes if note]

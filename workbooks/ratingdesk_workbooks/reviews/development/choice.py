@@ -91,4 +91,4 @@ def _finding(
     )
     is_worse = candidates.is_clearly_worse(name, policy.level, policy.auroc_margin)
     status, area = Status.WATCH if is_worse else Status.NOTE, candidates.validated[name].value
-    return CHOICE.finding(status, sentence, say("development.measure.auroc"), area)
+    return CHOICE.finding(status, sentence, say("reviews.measure.auroc"), area)

@@ -228,11 +228,6 @@ def is_simulated(labels: Sequence[str]) -> bool:
     return any(label.startswith(SIMULATED_FIRM) for label in labels)
 
 
-def marked(note: str, labels: Sequence[str]) -> str:
-    """The note, with a warning before it if these firms are the example's."""
-    return say("reviews.simulated", text=note) if is_simulated(labels) else note
-
-
 def check_example_is_cleared(table: InputTable) -> None:
     """A short table pasted over the example would be mixed with the rest of that."""
     first = next(iter(table.cells.values()))

@@ -22,7 +22,8 @@ from ratingdesk_workbooks.report.columns import (
     Figures,
     Style,
 )
-from ratingdesk_workbooks.reviews.development.firms import marked
+from ratingdesk_workbooks.reviews.common import marked
+from ratingdesk_workbooks.reviews.development.firms import is_simulated
 from ratingdesk_workbooks.reviews.development.fitting import Fit, Fitted
 from ratingdesk_workbooks.reviews.development.policy import DevelopmentPolicy
 from ratingdesk_workbooks.reviews.development.splitting import HELD_OUT, TRAINING
@@ -77,7 +78,7 @@ def ratings_listing(
         notes.append(say("development.listing.reasons"))
     firms = zip(table.row_numbers, labels, replace(rated, columns=shown).rows(), strict=True)
     rows = [[number, label, *row] for number, label, row in firms]
-    note = marked(sentences(*notes, say("development.listing.row")), labels)
+    note = marked(sentences(*notes, say("development.listing.row")), is_simulated(labels))
     return RATINGS.table(rows, [note], **_headings(shown))
 
 

@@ -117,7 +117,7 @@ def _finding(
         else:
             opening.append(say("development.new.grades_alike"))
     status = Status.WATCH if warnings else Status.NOTE if psi is None else Status.PASS
-    measure = "" if psi is None else say("development.measure.psi")
+    measure = "" if psi is None else say("reviews.measure.psi")
     return NEW_FIRMS.finding(status, sentences(*opening, *warnings), measure, psi)
 
 
@@ -172,7 +172,7 @@ def _default_finding(
     status, case, limit = judge_auroc(area := estimate.value, policy)
     sentence = sentences(level, say(f"development.outcomes.{case}", auroc=area, limit=limit))
     status = Status.WATCH if is_low and status is Status.PASS else status
-    return NEW_OUTCOMES.finding(status, sentence, say("development.measure.auroc"), area)
+    return NEW_OUTCOMES.finding(status, sentence, say("reviews.measure.auroc"), area)
 
 
 def _on_ratios(fit: Fitted, table: InputTable, rated: Rated, rows: Bools) -> list[str]:

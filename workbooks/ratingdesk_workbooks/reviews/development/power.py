@@ -213,7 +213,7 @@ def _power_finding(fit: Fit, name: str, power: _Power, policy: DevelopmentPolicy
     figures = {"auroc": power.auroc, "low": low, "high": high, "limit": limit, "ks": ks}
     check = _POWER_OF_PART[name] if fit.is_map else POWER
     sentence = say(key, model=subject(name), **figures)
-    return check.finding(status, sentence, say("development.measure.auroc"), power.auroc)
+    return check.finding(status, sentence, say("reviews.measure.auroc"), power.auroc)
 
 
 def _gain_finding(

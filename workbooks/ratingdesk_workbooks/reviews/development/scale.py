@@ -153,7 +153,7 @@ def _order_finding(tested: GradeCounts, labels: list[Label], policy: Development
         from_to("falls" if len(falls) == 1 else "falls_most", *pair),
         say(f"development.order.{'clear' if is_clear else 'by_chance'}", p=p_text(p_value)),
     )
-    return ORDER.finding(watch_if(is_clear), sentence, say("development.measure.p_value"), p_value)
+    return ORDER.finding(watch_if(is_clear), sentence, say("reviews.measure.p_value"), p_value)
 
 
 def _calibration_finding(
@@ -188,7 +188,7 @@ def _calibration_finding(
         verdict = in_grades("on_the_high_side" if high else "sound", high)
     kind = "pds" if policy.population_rate is None else "unshifted_pds"
     opening = say(f"development.calibration.{kind}", defaults=defaults, expected=expected.sum())
-    status, measure = watch_if(p_value < policy.level), say("development.measure.p_value")
+    status, measure = watch_if(p_value < policy.level), say("reviews.measure.p_value")
     return CALIBRATION.finding(status, sentences(opening, verdict), measure, p_value)
 
 
@@ -201,5 +201,5 @@ def _concentration_finding(fit: Fit, policy: DevelopmentPolicy) -> Finding:
         say(key, grades=len(shares), grade=largest, share=share, percent=100 * limit),
         say("development.concentration.fewer_grades", grades=policy.grades) if is_short else "",
     )
-    status, measure = watch_if(share > limit or is_short), say("development.measure.largest_share")
+    status, measure = watch_if(share > limit or is_short), say("reviews.measure.largest_share")
     return CONCENTRATION.finding(status, sentence, measure, share)

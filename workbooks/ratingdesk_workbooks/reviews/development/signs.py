@@ -54,7 +54,7 @@ def read_signs(table: InputTable | None, firms: DevelopmentFirms) -> Signs:
                 raise InputError(say("development.sign_without_ratio", place=names.place(row)))
             name = known.get(name.casefold(), name)
             if (what, name) in given:
-                raise names.refuse(row, UnreadableCell("grading_functions.sign_twice"))
+                raise names.refuse(row, UnreadableCell("cells.given_twice"))
             given[what, name] = RatioOption(what, name, [cell], place)
     used = firms.ratios.names
     options = sorted(

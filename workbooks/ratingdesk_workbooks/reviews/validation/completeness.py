@@ -56,7 +56,7 @@ def _alone(outcomes: Outcomes, policy: ReviewPolicy) -> Section:
     if outcomes.failed.any() or not _is_short(year, 1, policy):
         return Section([COMPLETE_YEARS.not_tested(say("annual_review.years.one"))])
     seen = say("annual_review.years.no_default", year=outcomes.axes.latest, expected=year.expected)
-    measure = say("annual_review.measure.p")
+    measure = say("reviews.measure.p_value")
     finding = COMPLETE_YEARS.finding(Status.WATCH, seen, measure, year.p_value)
     return Section([finding], [], [_question("annual_review.few_defaults", seen, outcomes.axes, 0)])
 
@@ -87,7 +87,7 @@ def _by_others(outcomes: Outcomes, confirmed: int, policy: ReviewPolicy) -> Sect
         for at, seen in short.items()
         if axes.years[at] > axes.years[-1] - policy.test_years
     ]
-    at, measure = max(short), say("annual_review.measure.p")
+    at, measure = max(short), say("reviews.measure.p_value")
     finding = COMPLETE_YEARS.finding(Status.WATCH, short[at], measure, found[at].p_value)
     return Section([finding], questions=questions)
 

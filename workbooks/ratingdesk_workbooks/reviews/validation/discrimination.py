@@ -168,7 +168,7 @@ def _auroc_finding(power: _Power, latest: _Power, when: str, policy: ReviewPolic
         said.append(say("annual_review.auroc.pooled", year=latest.period, defaults=latest.defaults))
     if power.auroc < 0.5:
         said.append(say("annual_review.auroc.wrong_way"))
-    measure = say("annual_review.measure.auroc")
+    measure = say("reviews.measure.auroc")
     return checks.AUROC.finding(status, sentences(*said), measure, power.auroc)
 
 
@@ -259,5 +259,5 @@ def _fall_finding(yearly: list[_Power], axes: Axes, policy: ReviewPolicy) -> Fin
         status = Status.WATCH
     if status is Status.PASS and fall.latest < policy.auroc_fail:
         status = Status.WATCH  # it is no credit to a failing model that it has not grown worse
-    status, measure = unless_few(status, latest.defaults), say("annual_review.measure.auroc")
+    status, measure = unless_few(status, latest.defaults), say("reviews.measure.auroc")
     return check.finding(status, sentences(*said), measure, fall.latest)

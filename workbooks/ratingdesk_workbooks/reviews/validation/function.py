@@ -3,7 +3,7 @@
 from ratingdesk_udfs.registry import Category, worksheet_function
 from ratingdesk_udfs.tables import Table
 from ratingdesk_workbooks.render.live.serving import BlockName, Cells, Height, Width, serve
-from ratingdesk_workbooks.reviews.validation.review import analyse
+from ratingdesk_workbooks.reviews.validation.analysis import analyse
 from ratingdesk_workbooks.reviews.validation.template import TEMPLATE
 
 

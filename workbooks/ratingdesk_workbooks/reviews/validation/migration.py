@@ -22,10 +22,10 @@ from ratingdesk_udfs.reading.scales import Label
 from ratingdesk_workbooks.report.checks import Finding, Status, watch_if
 from ratingdesk_workbooks.report.columns import COUNT, DECIMAL, PERCENT, RATE, Column, columns
 from ratingdesk_workbooks.report.results import Section, lacking
-from ratingdesk_workbooks.reviews.common import p_text
+from ratingdesk_workbooks.reviews.common import marked, p_text
 from ratingdesk_workbooks.reviews.validation import blocks, checks
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy, percent
-from ratingdesk_workbooks.reviews.validation.views import axes_of, is_simulated, marked
+from ratingdesk_workbooks.reviews.validation.views import axes_of, is_simulated
 
 # fmt: off
 MIGRATION = blocks.by_segment("migration", blocks.YEAR, blocks.OBLIGORS, Column("Withdrawn", COUNT),

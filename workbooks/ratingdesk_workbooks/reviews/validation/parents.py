@@ -20,7 +20,7 @@ from ratingdesk_workbooks.report.charts import Axis, Chart, Series
 from ratingdesk_workbooks.report.checks import Status
 from ratingdesk_workbooks.report.columns import COUNT, P_VALUE, PLAIN, RATE, Column, columns
 from ratingdesk_workbooks.report.results import Section, lacking
-from ratingdesk_workbooks.reviews.common import p_of, p_text
+from ratingdesk_workbooks.reviews.common import marked, p_of, p_text
 from ratingdesk_workbooks.reviews.validation import blocks, checks, views
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
 from ratingdesk_workbooks.reviews.validation.views import Bands, Outcomes, Stock
@@ -67,14 +67,14 @@ def compare_grades(portfolio: Portfolio, stock: Stock, policy: ReviewPolicy) -> 
     total, worse, better = notches.total, notches.worse.sum(), notches.better.sum()
     sides = {"worse": worse / total, "better": better / total}
     sentence = say("annual_review.parents.grades", total=total, when=when, **sides)
-    finding = check.finding(Status.NOTE, views.marked(sentence, simulated))
+    finding = check.finding(Status.NOTE, marked(sentence, simulated))
     test = attempt(grade_test, *pairs, rows.parent[owned][found])
     if not isinstance(test, CellError):
         case, p = "better" if test.rejects(policy.confidence) else "alike", p_text(test.p_value)
         said = sentences(finding.sentence, say(f"annual_review.parents.sign.{case}", p=p))
         measure = say("annual_review.measure.sign_p")
         finding = check.finding(Status.NOTE, said, measure, test.p_value)
-    notes = [views.marked(say("annual_review.parents.grades_note", when=when), simulated)]
+    notes = [marked(say("annual_review.parents.grades_note", when=when), simulated)]
     if unmatched := int((~found).sum()):
         notes.append(say("annual_review.parents.unmatched", obligors=unmatched))
     shares = np.array([*notches.better[::-1], notches.same, *notches.worse]) / total

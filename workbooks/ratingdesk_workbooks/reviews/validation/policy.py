@@ -105,7 +105,7 @@ class ReviewPolicy(Policy):
 
     def finding_on_p(self, check: Check, sentence: str, p_value: float) -> Finding:
         """The finding of a check that one p-value judges."""
-        measure = say("annual_review.measure.p")
+        measure = say("reviews.measure.p_value")
         return check.finding(self.judge_p(p_value), sentence, measure, p_value)
 
     def rejects(self, p_value: float) -> bool:

@@ -128,7 +128,7 @@ def _shift_finding(
     status = _judged(shift.index, *counts, policy)
     if status is not Status.PASS:
         said.append(say("annual_review.psi.chance", psi=psi_by_chance(*counts)))
-    return check.finding(status, sentences(*said), say("annual_review.measure.psi"), shift.index)
+    return check.finding(status, sentences(*said), say("reviews.measure.psi"), shift.index)
 
 
 def _largest_share(
@@ -138,7 +138,7 @@ def _largest_share(
     at, limit = int(amounts.argmax()), policy.grade_share_watch
     share, key = float(amounts[at] / amounts.sum()), f"annual_review.largest.{check.key}"
     sentence = say(key, grade=axes.grades[at], when=stock.when, share=share, limit=percent(limit))
-    measure = say("annual_review.measure.largest_share")
+    measure = say("reviews.measure.largest_share")
     return check.finding(watch_if(share > limit), sentence, measure, share)
 
 

@@ -14,11 +14,11 @@ from ratingdesk_workbooks.reviews.portfolio_inputs import (
     inspect_portfolio,
     portfolio_tables,
 )
+from ratingdesk_workbooks.reviews.validation.analysis import analyse
 from ratingdesk_workbooks.reviews.validation.chapters import CHAPTERS
 from ratingdesk_workbooks.reviews.validation.checks import CHECKS
 from ratingdesk_workbooks.reviews.validation.example import published_counts, simulated_history
 from ratingdesk_workbooks.reviews.validation.policy import ReviewPolicy
-from ratingdesk_workbooks.reviews.validation.review import analyse
 
 _WHOLE = Number(at_least=0, whole=True)
 

@@ -90,11 +90,6 @@ def is_simulated(portfolio: Portfolio) -> bool:
     return bool(portfolio.ids) and all(name.startswith(SIMULATED_PREFIX) for name in portfolio.ids)
 
 
-def marked(text: str, simulated: bool) -> str:
-    """A sentence, after a warning if it is about simulated data."""
-    return say("reviews.simulated", text=text) if simulated else text
-
-
 @dataclass(frozen=True, eq=False)
 class Outcomes:
     """Rows of one obligor or of many, whose outcome is known. `year` is a place on the axes."""
